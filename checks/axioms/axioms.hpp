@@ -1,0 +1,28 @@
+// The oracles, a file for each signature. Each lists its properties in the paper's order.
+//
+// In the formulas: ≺ is returns-before, ⊲ visibility, ⊑ containment, → reads-from, ⇝ forwarding
+// visibility, < happens-before, and ⋖ the link from an LL to its SC or VL.
+#pragma once
+
+#include <fmt/format.h>
+
+#include <vector>
+
+#include "checks/property.hpp"
+
+namespace snapcheck::axioms {
+
+std::vector<Property> events();
+std::vector<Property> registers();
+std::vector<Property> llsc_lemmas();
+std::vector<Property> multi_writer();
+std::vector<Property> forwarding();
+std::vector<Property> principles();
+std::vector<Property> afek();
+std::vector<Property> snapshot();
+std::vector<Property> black_box();
+
+/// Requires that those of `steps` that have been taken were taken in this order.
+void require_in_order(const Subject& s, Finding& f, const std::vector<StepId>& steps);
+
+}  // namespace snapcheck::axioms
