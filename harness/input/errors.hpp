@@ -1,0 +1,34 @@
+// The two ways in which a command can fail to reach a verdict through no limit of its own.
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "checks/history.hpp"
+
+namespace snapcheck {
+
+/// Exit status 2.
+class BadInput : public std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Exit status 4: the model, or the checker, misbehaved.
+class Fault : public std::runtime_error {
+ public:
+  explicit Fault(const std::string& cause, std::optional<Schedule> way_there = std::nullopt)
+      : std::runtime_error(cause), schedule(std::move(way_there)) {}
+
+  std::optional<Schedule> schedule;
+};
+
+/// Text from a user, made safe for a terminal: control characters escaped, and cut if very long.
+[[nodiscard]] std::string printable(std::string_view text);
+
+/// Of the names, the one that takes the fewest edits to reach from `typed`.
+[[nodiscard]] std::string nearest(std::string_view typed, const std::vector<std::string>& names);
+
+}  // namespace snapcheck

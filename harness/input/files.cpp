@@ -1,0 +1,116 @@
+#include "harness/input/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <iconv.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstring>
+#include <filesystem>
+#include <memory>
+
+#include "harness/input/errors.hpp"
+
+namespace snapcheck {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::string_view_literals;
+using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+[[noreturn]] void cannot(std::string_view verb, const std::string& path, int error) {
+  throw BadInput(fmt::format("cannot {} '{}': {}", verb, printable(path), std::strerror(error)));
+}
+
+/// By byte-order mark, or else by where the zero bytes fall: JSON starts with ASCII.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.size() < 4) return nullptr;
+  if (bytes.substr(2, 2) == "\0\0"sv) return "UTF-32LE";
+  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xff\xfe") || bytes[1] == 0) return "UTF-16LE";
+  if (bytes.starts_with("\xfe\xff") || bytes[0] == 0) return "UTF-16BE";
+  return nullptr;
+}
+
+std::string to_utf8(std::string bytes, const char* encoding, const std::string& path) {
+  std::string text(2 * bytes.size(), 0);
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) cannot("decode", path, errno);
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left != 0) {
+    throw BadInput(fmt::format("'{}' looks like {}, but is cut off or damaged at byte {}",
+                               printable(path), encoding, bytes.size() - in_left));
+  }
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+/// Such as /dev/stdout, which must not be replaced.
+bool is_special(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || path.starts_with("/dev/std");
+}
+
+/// Where a symbolic link leads, so that it is kept.
+fs::path destination(const std::string& path) {
+  std::error_code error;
+  const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
+  if (error) cannot("write", path, error.value());
+  return target;
+}
+
+}  // namespace
+
+std::string read_text(const std::string& path, std::size_t most_megabytes) {
+  const File file = path == "-" ? File(stdin, [](std::FILE*) { return 0; })
+                                : File(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) cannot("read", path, errno);
+  std::string bytes;
+  std::array<char, 1 << 16> buffer{};
+  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+    bytes.append(buffer.data(), count);
+    if (bytes.size() > most_megabytes << 20) {
+      throw BadInput(
+          fmt::format("'{}' is too large: the limit is {} MB", printable(path), most_megabytes));
+    }
+  }
+  if (std::ferror(file.get()) != 0) cannot("read", path, errno);
+  if (const char* encoding = wide_encoding(bytes))
+    bytes = to_utf8(std::move(bytes), encoding, path);
+  while (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
+  return bytes;
+}
+
+void require_writable(const std::string& path) {
+  if (is_special(path)) return;
+  const fs::path target = destination(path);
+  if (fs::is_directory(target)) cannot("write", path, EISDIR);
+  if (access((target.parent_path() / ".").c_str(), W_OK) != 0) cannot("write", path, errno);
+}
+
+void write_atomically(const std::string& path, std::string_view text) {
+  require_writable(path);
+  const bool in_place = is_special(path);
+  const fs::path target = in_place ? fs::path(path) : destination(path);
+  const fs::path draft =
+      in_place ? target : target.parent_path() / fmt::format(".snapcheck-{}.tmp", getpid());
+  const File file(std::fopen(draft.c_str(), in_place ? "ab" : "wb"), std::fclose);
+  if (!file) cannot("write", path, errno);
+  const bool written = std::fwrite(text.data(), 1, text.size(), file.get()) == text.size() &&
+                       std::fflush(file.get()) == 0;
+  if (written && (in_place || (fsync(fileno(file.get())) == 0 &&
+                               std::rename(draft.c_str(), target.c_str()) == 0))) {
+    return;
+  }
+  const int error = errno;
+  if (!in_place) std::remove(draft.c_str());
+  cannot("write", path, error);
+}
+
+}  // namespace snapcheck

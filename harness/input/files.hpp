@@ -1,0 +1,19 @@
+// The one place where files are read and written.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace snapcheck {
+
+/// A file, or standard input for "-", as UTF-8 with no byte-order mark, however it was saved.
+/// Throws `BadInput`, also if it has more than `most_megabytes`.
+[[nodiscard]] std::string read_text(const std::string& path, std::size_t most_megabytes);
+
+/// Throws `BadInput` if `write_atomically` is bound to fail, so that no long search goes to waste.
+void require_writable(const std::string& path);
+
+/// A reader sees the old file or the new, never a part. Throws `BadInput`.
+void write_atomically(const std::string& path, std::string_view text);
+
+}  // namespace snapcheck

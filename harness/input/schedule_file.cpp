@@ -1,0 +1,94 @@
+#include "harness/input/schedule_file.hpp"
+
+#include <fmt/format.h>
+
+#include "harness/input/errors.hpp"
+#include "harness/input/files.hpp"
+#include "harness/input/json.hpp"
+
+namespace snapcheck {
+namespace {
+
+constexpr std::string_view format = "snapcheck-schedule";
+constexpr int version = 1;
+constexpr std::size_t most_megabytes = 4;
+
+std::string record_of(const History& history, StepId id) {
+  return fmt::format("{} {} {}", history.thread_of(id), history.steps[id].site->label,
+                     history.register_of(id).name);
+}
+
+}  // namespace
+
+std::vector<int> stale_steps(const Script& script) {
+  std::vector<int> steps;
+  for (const StaleRead read : script.stale) steps.insert(steps.end(), read.back, read.step + 1);
+  return steps;
+}
+
+std::vector<StaleRead> stale_reads(const std::vector<int>& steps) {
+  std::map<int, int> counts;
+  for (const int step : steps) ++counts[std::max(step, 0)];
+  std::vector<StaleRead> reads;
+  reads.reserve(counts.size());
+  for (const auto& [step, back] : counts) reads.push_back({step - 1, back});
+  return reads;
+}
+
+void ScheduleFile::require_same_steps(const History& replayed) const {
+  for (StepId id = 0; id < replayed.size() && id < static_cast<StepId>(recorded.size()); ++id) {
+    const std::string now = record_of(replayed, id);
+    if (!recorded[id].starts_with(now.substr(0, 2))) return;
+    if (recorded[id] == now) continue;
+    throw BadInput(
+        fmt::format("step {} was '{}' when the file was saved, and is now '{}': {} or the scenario "
+                    "has changed. "
+                    "To replay it all the same, delete \"recorded\" from the file",
+                    id + 1, printable(recorded[id]), now, model));
+  }
+}
+
+ScheduleFile load_schedule(const std::string& path) {
+  const Record file = Record::parse(read_text(path, most_megabytes), printable(path));
+  file.require_format(format, version);
+  const auto cells = file.has("cells") ? std::optional(file.number("cells")) : std::nullopt;
+  ScheduleFile loaded{file.text("model"), {}, {}, {}, {}};
+  const std::string scenario = file.text("scenario");
+  const std::string memory = file.has("memory") ? file.text("memory") : "";
+  try {
+    loaded.scenario = parse_scenario(scenario, cells);
+    loaded.memory = parse_memory_orders(memory);
+  } catch (const BadInput& error) {
+    file.fail(error.what());
+  }
+  loaded.script.schedule = file.has("schedule") && file.field("schedule").is_string()
+                               ? parse_numbers(file.text("schedule"), "the schedule")
+                               : file.numbers("schedule");
+  if (file.has("stale")) loaded.script.stale = stale_reads(file.numbers("stale"));
+  if (file.has("recorded")) loaded.recorded = file.texts("recorded");
+  return loaded;
+}
+
+void save_schedule(const std::string& path, const Problem& problem, const History& history) {
+  const Script script = script_of(history);
+  Json file{{"format", format},
+            {"version", version},
+            {"model", problem.info().name},
+            {"scenario", problem.scenario.text()},
+            {"cells", problem.scenario.cells},
+            {"schedule", script.schedule}};
+  if (problem.memory.weak()) {
+    file["memory"] = problem.memory.text();
+    file["stale"] = stale_steps(script);
+  }
+  Json& recorded = file["recorded"] = Json::array();
+  for (StepId id = 0; id < history.size(); ++id) recorded.push_back(record_of(history, id));
+  // A line for each field, so that it is easy to edit.
+  std::vector<std::string> lines;
+  for (const auto& field : file.items()) {
+    lines.push_back(fmt::format("  \"{}\": {}", field.key(), dump(field.value())));
+  }
+  write_atomically(path, fmt::format("{{\n{}\n}}\n", fmt::join(lines, ",\n")));
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,29 @@
+// The file that `--save` writes and `replay` reads. docs/formats.md describes it.
+#pragma once
+
+#include "harness/input/problem.hpp"
+#include "harness/relacy/runner.hpp"
+
+namespace snapcheck {
+
+struct ScheduleFile {
+  std::string model;
+  Scenario scenario;
+  MemoryOrders memory;
+  Script script;
+  /// What each step was when the file was saved, as "THREAD LABEL REGISTER".
+  std::vector<std::string> recorded;
+
+  /// Throws `BadInput` at the first step where a replay departs from the record, unless the
+  /// schedule was edited before that.
+  void require_same_steps(const History& replayed) const;
+};
+
+[[nodiscard]] ScheduleFile load_schedule(const std::string& path);
+void save_schedule(const std::string& path, const Problem& problem, const History& history);
+
+/// Step numbers from 1, each listed once for every store that its read goes back.
+[[nodiscard]] std::vector<int> stale_steps(const Script& script);
+[[nodiscard]] std::vector<StaleRead> stale_reads(const std::vector<int>& steps);
+
+}  // namespace snapcheck

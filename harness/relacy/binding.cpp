@@ -1,0 +1,225 @@
+// The only file that includes Relacy.
+
+// A fortified longjmp refuses to jump between fibers.
+#undef _FORTIFY_SOURCE
+
+#include "harness/relacy/binding.hpp"
+
+#include <sys/mman.h>
+#include <ucontext.h>
+
+#include <array>
+#include <cstdlib>
+#include <new>
+
+#include "harness/relacy/jump.hpp"
+
+namespace snapcheck::relacy {
+namespace {
+
+/// One more thread than a scenario can have. It starts last and ends at once, so that choosing who
+/// takes the first step is never counted as a preemption.
+constexpr int fibers = max_threads + 1;
+constexpr std::size_t guard_bytes = 16 * stack_bytes;
+std::array<const char*, std::size_t{4} * fibers> guards;
+std::size_t guard_count = 0;
+
+/// Relacy gives a fiber 64 KB of heap with nothing below it. Swap that for a guarded stack.
+void make_guarded_context(ucontext_t* context, void (*entry)(), int count, void* argument) {
+  void* region = mmap(nullptr, guard_bytes + stack_bytes, PROT_NONE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
+  if (region == MAP_FAILED) throw std::bad_alloc();
+  char* stack = static_cast<char*>(region) + guard_bytes;
+  if (mprotect(stack, stack_bytes, PROT_READ | PROT_WRITE) != 0) throw std::bad_alloc();
+  guards.at(guard_count++) = static_cast<char*>(region);
+  std::free(context->uc_stack.ss_sp);
+  context->uc_stack.ss_sp = stack;
+  context->uc_stack.ss_size = stack_bytes;
+  makecontext(context, entry, count, argument);
+}
+
+}  // namespace
+}  // namespace snapcheck::relacy
+
+// Relacy defines these four inline. Forcing that keeps them from replacing the whole program's.
+// NOLINTBEGIN(readability-redundant-declaration,clang-diagnostic-inline-new-delete)
+[[gnu::always_inline]] inline void* operator new(std::size_t);
+[[gnu::always_inline]] inline void* operator new[](std::size_t);
+[[gnu::always_inline]] inline void operator delete(void*) noexcept;
+[[gnu::always_inline]] inline void operator delete[](void*) noexcept;
+// NOLINTEND(readability-redundant-declaration,clang-diagnostic-inline-new-delete)
+
+#define makecontext snapcheck::relacy::make_guarded_context
+#include <relacy/relacy.hpp>
+#undef makecontext
+#undef new
+#undef delete
+#undef malloc
+#undef free
+
+namespace snapcheck::relacy {
+namespace {
+
+using Atomic = rl::atomic<int>;
+
+Program* program = nullptr;
+SearchSettings settings;
+bool fresh_search = false;
+alignas(Atomic) std::array<std::byte, sizeof(Atomic) * max_registers> atomics;
+
+Atomic* atomic(RegisterId reg) { return reinterpret_cast<Atomic*>(atomics.data()) + reg; }
+
+struct Suite : rl::test_suite<Suite, fibers> {
+  static void before() {
+    for (RegisterId reg = 0; reg < program->register_count(); ++reg) {
+      (new (atomic(reg)) Atomic)->store(-1, rl::mo_relaxed, RL_INFO);
+    }
+  }
+  static void thread(unsigned index) {
+    if (index < max_threads) program->run_thread(static_cast<ThreadId>(index));
+  }
+  static void after() {
+    for (RegisterId reg = 0; reg < program->register_count(); ++reg) atomic(reg)->~Atomic();
+  }
+};
+
+using Random = rl::random_scheduler<fibers>;
+
+/// Lets the program overrule a scheduler, and spares it the choice of who starts first, which
+/// would only repeat interleavings.
+template <class Base>
+class Steered : public Base {
+ public:
+  using Base::Base;
+
+  rl::thread_id_t iteration_begin(rl::iteration_t iteration) {
+    if constexpr (std::is_same_v<Base, Random>) {
+      // Relacy's generator gives like runs for like seeds, so spread them out.
+      std::uint64_t mixed = ++settings.seed * 0x9e3779b97f4a7c15;
+      Base::iteration_begin(mixed ^ mixed >> 29);
+    } else {
+      if (std::exchange(fresh_search, false)) this->stree_.clear();
+      Base::iteration_begin(iteration);
+      this->stree_[0].count_ = 1;
+    }
+    return start();
+  }
+
+  bool iteration_end() {
+    exhausted = Base::iteration_end() && !std::is_same_v<Base, Random>;
+    return true;
+  }
+
+  rl::thread_id_t schedule(rl::unpark_reason& reason, unsigned yields) {
+    if (started_ < fibers) return go(started_++);
+    const ThreadId dictated = program->dictate();
+    return dictated == Program::free_choice ? Base::schedule(reason, yields) : go(dictated);
+  }
+
+  static inline bool exhausted = false;
+
+ protected:
+  rl::thread_id_t start() {
+    started_ = 1;
+    return go(0);
+  }
+
+ private:
+  rl::thread_id_t go(rl::thread_id_t thread) {
+    this->thread_ = &this->threads_[thread];
+    return thread;
+  }
+
+  int started_ = 0;
+};
+
+/// Built on the random scheduler, under which a load may look back furthest, so that a run from
+/// any search can be replayed.
+class Scripted : public Steered<Random> {
+ public:
+  using Steered::Steered;
+
+  rl::thread_id_t iteration_begin(rl::iteration_t iteration) {
+    Random::iteration_begin(iteration);
+    return start();
+  }
+
+  static unsigned rand(unsigned /*limit*/, rl::sched_type /*type*/) {
+    return program->look_further_back() ? 1 : 0;
+  }
+};
+
+/// Relacy never frees a context's stacks, so there is one context for each scheduler, for good.
+/// Only one may be Relacy's current context, and only during a run.
+template <class Kind, rl::scheduler_type_e type>
+bool run_with() {
+  using Context = rl::context_impl<Suite, Kind>;
+  struct Engine {
+    rl::test_params params;
+    typename Kind::shared_context_t shared;
+    alignas(Context) std::array<std::byte, sizeof(Context)> storage{};
+    Context* context = nullptr;
+    rl::context* current = nullptr;
+    rl::ostringstream out;
+    rl::istringstream in;
+  };
+  static Engine engine;
+  rl::context*& current = rl::context_holder<>::instance_;
+  if (engine.context == nullptr) {
+    engine.params.search_type = type;
+    engine.params.execution_depth_limit = ~0U;
+    engine.context = new (engine.storage.data()) Context(engine.params, engine.shared);
+    engine.current = current;
+  }
+  current = engine.current;
+  engine.params.context_bound = settings.preemptions;
+  const rl::test_result_e result = engine.context->simulate2(false);
+  current = nullptr;
+  // The program checks nothing through Relacy, so a failure here is a broken binding.
+  if (result != rl::test_result_success) std::abort();
+  return !Kind::exhausted;
+}
+
+}  // namespace
+
+void restart(SearchSettings search) {
+  settings = search;
+  settings.seed *= 0x2545f4914f6cdd1d;
+  fresh_search = true;
+}
+
+bool run(Scheduler scheduler, Program& to_run) {
+  program = &to_run;
+  switch (scheduler) {
+    case Scheduler::full:
+      return run_with<Steered<rl::full_search_scheduler<fibers>>, rl::sched_full>();
+    case Scheduler::bound:
+      return run_with<Steered<rl::context_bound_scheduler<fibers>>, rl::sched_bound>();
+    case Scheduler::random: return run_with<Steered<Random>, rl::sched_random>();
+    case Scheduler::scripted: break;
+  }
+  return run_with<Scripted, rl::sched_random>();
+}
+
+void yield() { rl::ctx().sched(); }
+
+int load(RegisterId reg, MemoryOrder order) {
+  const rl::preemption_disabler one_step(rl::ctx());
+  constexpr std::array orders{rl::mo_seq_cst, rl::mo_acquire, rl::mo_relaxed};
+  return atomic(reg)->load(orders[static_cast<std::size_t>(order)], RL_INFO);
+}
+
+void store(RegisterId reg, int step, MemoryOrder order) {
+  const rl::preemption_disabler one_step(rl::ctx());
+  constexpr std::array orders{rl::mo_seq_cst, rl::mo_release, rl::mo_relaxed};
+  atomic(reg)->store(step, orders[static_cast<std::size_t>(order)], RL_INFO);
+}
+
+bool below_a_stack(const void* address) {
+  const auto* byte = static_cast<const char*>(address);
+  return std::any_of(guards.begin(), guards.begin() + guard_count, [&](const char* guard) {
+    return byte >= guard && byte < guard + guard_bytes;
+  });
+}
+
+}  // namespace snapcheck::relacy

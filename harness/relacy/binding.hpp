@@ -1,0 +1,54 @@
+// The whole of Relacy, as the rest of snapcheck sees it. No macro of Relacy's gets past here.
+#pragma once
+
+#include <cstdint>
+
+#include "harness/input/memory_orders.hpp"
+#include "snapcheck/access.hpp"
+#include "snapcheck/types.hpp"
+
+namespace snapcheck::relacy {
+
+/// Relacy's three schedulers, and one of ours that only follows `Program::dictate`.
+enum class Scheduler : std::uint8_t { scripted, full, bound, random };
+
+inline constexpr int max_registers = 256;
+inline constexpr std::size_t stack_bytes = std::size_t{1} << 20;
+
+/// What Relacy runs. Every thread first runs up to its first `yield`, in order.
+class Program {
+ public:
+  static constexpr ThreadId free_choice = -1;
+
+  [[nodiscard]] virtual int register_count() const = 0;
+  /// Called for each of `max_threads` threads.
+  virtual void run_thread(ThreadId thread) = 0;
+  /// An unfinished thread that must go next, or `free_choice` to leave it to the scheduler.
+  virtual ThreadId dictate() = 0;
+  /// Under `scripted`: whether the load in progress goes one more store back.
+  virtual bool look_further_back() = 0;
+
+ protected:
+  ~Program() = default;
+};
+
+struct SearchSettings {
+  unsigned preemptions = 0;  ///< for `bound`
+  std::uint64_t seed = 0;    ///< for `random`
+};
+
+/// Takes the next of Relacy's own schedulers to be run back to its first run.
+void restart(SearchSettings search);
+/// Runs the program once. False if the scheduler has no further run to offer.
+bool run(Scheduler scheduler, Program& program);
+
+/// From a thread of the program: the one point of choice before each step.
+void yield();
+/// Each register is a Relacy atomic that holds the number of the step that wrote it, or -1.
+int load(RegisterId reg, MemoryOrder order);
+void store(RegisterId reg, int step, MemoryOrder order);
+
+/// Whether an address is in the guard below a thread's stack.
+[[nodiscard]] bool below_a_stack(const void* address);
+
+}  // namespace snapcheck::relacy

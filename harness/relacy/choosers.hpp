@@ -1,0 +1,15 @@
+// Ways to pick the next thread of a run.
+#pragma once
+
+#include "harness/relacy/runner.hpp"
+
+namespace snapcheck {
+
+/// Some seeds switch at nearly every step, and some keep one thread going for long.
+[[nodiscard]] Runner::Chooser at_random(unsigned seed);
+/// Follows a schedule, passing over the steps of threads that have finished.
+[[nodiscard]] Runner::Chooser following(Schedule schedule);
+/// Follows a schedule up to the first step that cannot be taken.
+[[nodiscard]] Runner::Chooser until_misfit(Schedule schedule);
+
+}  // namespace snapcheck

@@ -1,0 +1,104 @@
+#include "harness/relacy/guard.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <ctime>
+#include <system_error>
+
+#include "harness/relacy/binding.hpp"
+
+namespace snapcheck {
+namespace {
+
+constexpr int ticks_per_second = 2;
+constexpr std::array crashes{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP};
+
+Guard::Escape escape_route = nullptr;
+int depth = 0;
+pid_t runner_thread = 0;
+timer_t watchdog;
+stack_t previous_stack;
+std::array<struct sigaction, crashes.size()> previous_actions;
+std::array<char, std::size_t{1} << 16> signal_stack;
+
+void restore_actions() {
+  for (std::size_t k = 0; k < crashes.size(); ++k)
+    sigaction(crashes[k], &previous_actions[k], nullptr);
+}
+
+void on_crash(int signal, siginfo_t* info, void* /*context*/) {
+  if (Guard::in_model == 0 || gettid() != runner_thread) {
+    restore_actions();
+    raise(signal);
+    return;
+  }
+  if (signal == SIGABRT) escape_route("it aborted, or failed an assertion");
+  if (signal == SIGFPE) escape_route("it crashed on an arithmetic error, such as division by zero");
+  if (signal == SIGSEGV && relacy::below_a_stack(info->si_addr)) {
+    escape_route("stack overflow: it used more than 1 MB of stack");
+  }
+  escape_route("it crashed on a bad memory access or instruction");
+}
+
+void on_tick(int /*signal*/, siginfo_t* /*info*/, void* /*context*/) {
+  if (Guard::in_model == 0) return;
+  Guard::idle_ticks = Guard::idle_ticks + 1;
+  if (Guard::idle_ticks >= Guard::patience_seconds * ticks_per_second) {
+    escape_route("a loop that never ends: it ran for 3 seconds without touching a register");
+  }
+}
+
+/// Otherwise a model could end the program with status 0, which reads as a pass.
+void on_exit() {
+  if (Guard::in_model == 0) return;
+  std::fputs("error: the model called exit()\n", stderr);
+  _exit(4);
+}
+
+void handle(int signal, void (*handler)(int, siginfo_t*, void*), struct sigaction* previous) {
+  struct sigaction action {};
+  action.sa_sigaction = handler;
+  // Not deferred, because the handler leaves by a jump that restores no signal mask.
+  action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | SA_RESTART;
+  sigaction(signal, &action, previous);
+}
+
+}  // namespace
+
+Guard::Guard(Escape escape) {
+  escape_route = escape;
+  if (depth > 0) {
+    ++depth;
+    return;
+  }
+  [[maybe_unused]] static const int once = std::atexit(on_exit);
+  runner_thread = gettid();
+  handle(SIGRTMIN, on_tick, nullptr);
+  sigevent event{};
+  event.sigev_notify = SIGEV_THREAD_ID;
+  event.sigev_signo = SIGRTMIN;
+  event._sigev_un._tid = runner_thread;
+  if (timer_create(CLOCK_MONOTONIC, &event, &watchdog) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot start the watchdog");
+  }
+  const timespec tick{0, 1'000'000'000 / ticks_per_second};
+  const itimerspec period{tick, tick};
+  timer_settime(watchdog, 0, &period, nullptr);
+  const stack_t stack{signal_stack.data(), 0, signal_stack.size()};
+  sigaltstack(&stack, &previous_stack);
+  for (std::size_t k = 0; k < crashes.size(); ++k)
+    handle(crashes[k], on_crash, &previous_actions[k]);
+  depth = 1;
+}
+
+Guard::~Guard() {
+  if (--depth > 0) return;
+  timer_delete(watchdog);
+  restore_actions();
+  sigaltstack(&previous_stack, nullptr);
+}
+
+}  // namespace snapcheck

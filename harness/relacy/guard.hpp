@@ -1,0 +1,32 @@
+// Turns a crash or a hang in model code into a call, while a guard exists.
+#pragma once
+
+#include <csignal>
+#include <cstdint>
+
+namespace snapcheck {
+
+class Guard {
+ public:
+  /// Does not return. It is called from a signal handler, so `cause` is a literal.
+  using Escape = void (*)(const char* cause);
+
+  static constexpr int patience_seconds = 3;
+
+  explicit Guard(Escape escape);
+  Guard(const Guard&) = delete;
+  Guard& operator=(const Guard&) = delete;
+  ~Guard();
+
+  /// Brackets each stretch of model code, from one call of the shim to the next.
+  static void enter_model() {
+    idle_ticks = 0;
+    in_model = 1;
+  }
+  static void leave_model() { in_model = 0; }
+
+  static inline volatile std::sig_atomic_t in_model = 0;
+  static inline volatile std::sig_atomic_t idle_ticks = 0;
+};
+
+}  // namespace snapcheck

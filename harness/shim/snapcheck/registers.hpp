@@ -1,0 +1,159 @@
+// The shared memory of a model. Each access is one step, at which another thread may take over.
+#pragma once
+
+#include <concepts>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "snapcheck/access.hpp"
+#include "snapcheck/values.hpp"
+
+namespace snapcheck {
+
+/// The name of a step, such as the paper's "wa". It picks up its own source line.
+struct Label {
+  // NOLINTNEXTLINE(google-explicit-constructor): a label is written as a string literal
+  Label(const char* name, const char* in_file = __builtin_FILE(), int at_line = __builtin_LINE())
+      : text(name), file(in_file), line(at_line) {}
+
+  const char* text;
+  const char* file;
+  int line;
+};
+
+namespace detail {
+
+struct Declaration {
+  std::string name;
+  RegisterKind kind;
+  std::string_view initial;
+  bool optional;
+  std::string (*text)(std::string_view bytes);
+};
+
+struct Request {
+  RegisterId reg;
+  Access access;
+  Label label;
+  std::string_view operand = {};
+  std::string_view expected = {};
+  /// For fetch-add: the bytes of a sum.
+  std::string (*add)(std::string_view, std::string_view) = nullptr;
+};
+
+struct Response {
+  std::string_view value;
+  bool succeeded;
+};
+
+RegisterId declare(const Declaration& declaration);
+Response perform(const Request& request);
+
+template <class T>
+class BasicRegister {
+ public:
+  [[nodiscard]] T read(Label label) const { return fetch(Access::read, label); }
+  void write(const T& value, Label label) {
+    perform({id_, Access::write, label, Bytes<T>(value).view()});
+  }
+
+ protected:
+  BasicRegister(std::string name, RegisterKind kind, const T& initial)
+      : id_(declare({std::move(name), kind, Bytes<T>(initial).view(), is_optional<T>,
+                     [](std::string_view bytes) { return to_text(Bytes<T>::decode(bytes)); }})) {}
+
+  [[nodiscard]] T fetch(Access access, Label label) const {
+    return Bytes<T>::decode(perform({id_, access, label}).value);
+  }
+
+  RegisterId id_;
+};
+
+}  // namespace detail
+
+/// An atomic register, with `read` and `write`.
+template <class T>
+class Register : public detail::BasicRegister<T> {
+ public:
+  explicit Register(std::string name, const T& initial = T{})
+      : detail::BasicRegister<T>(std::move(name), RegisterKind::atomic, initial) {}
+};
+
+/// Adds LL, SC and VL. Any write breaks every link, even a write of the same value, and nothing
+/// fails spuriously. A link lasts until its operation returns.
+template <class T>
+class LLSCRegister : public detail::BasicRegister<T> {
+ public:
+  explicit LLSCRegister(std::string name, const T& initial = T{})
+      : detail::BasicRegister<T>(std::move(name), RegisterKind::llsc, initial) {}
+
+  T ll(Label label) { return this->fetch(Access::load_link, label); }
+  bool sc(const T& value, Label label) {
+    const detail::Bytes<T> bytes(value);
+    return detail::perform({this->id_, Access::store_conditional, label, bytes.view()}).succeeded;
+  }
+  [[nodiscard]] bool vl(Label label) const {
+    return detail::perform({this->id_, Access::validate, label}).succeeded;
+  }
+};
+
+/// Adds compare-and-swap, which compares values and so is open to ABA.
+template <class T>
+class CASRegister : public detail::BasicRegister<T> {
+ public:
+  explicit CASRegister(std::string name, const T& initial = T{})
+      : detail::BasicRegister<T>(std::move(name), RegisterKind::read_modify_write, initial) {}
+
+  bool cas(const T& expected, const T& desired, Label label) {
+    const detail::Bytes<T> from(expected);
+    const detail::Bytes<T> to(desired);
+    return detail::perform({this->id_, Access::compare_and_swap, label, to.view(), from.view()})
+        .succeeded;
+  }
+};
+
+/// Adds fetch-and-add, which wraps round.
+template <std::integral T>
+class FetchAddRegister : public detail::BasicRegister<T> {
+ public:
+  explicit FetchAddRegister(std::string name, T initial = 0)
+      : detail::BasicRegister<T>(std::move(name), RegisterKind::read_modify_write, initial) {}
+
+  /// Returns the value from before.
+  T fetch_add(T amount, Label label) {
+    using Bytes = detail::Bytes<T>;
+    const auto add = [](std::string_view x, std::string_view y) {
+      T sum{};
+      __builtin_add_overflow(Bytes::decode(x), Bytes::decode(y), &sum);
+      return std::string(Bytes(sum).view());
+    };
+    return Bytes::decode(
+        detail::perform({this->id_, Access::fetch_add, label, Bytes(amount).view(), {}, add})
+            .value);
+  }
+};
+
+/// An array of registers, or of arrays. The arguments after the size go to each element.
+template <class Element>
+class Array {
+ public:
+  template <class... Arguments>
+  Array(const std::string& name, int size, const Arguments&... arguments)
+      : what_("the index into " + name) {
+    for (int k = 0; k < size; ++k) {
+      elements_.emplace_back(name + '[' + std::to_string(k) + ']', arguments...);
+    }
+  }
+
+  Element& operator[](std::int64_t index) {
+    detail::check_index(what_, index, static_cast<std::int64_t>(elements_.size()));
+    return elements_[static_cast<std::size_t>(index)];
+  }
+
+ private:
+  std::string what_;
+  std::vector<Element> elements_;
+};
+
+}  // namespace snapcheck

@@ -1,0 +1,130 @@
+// What registers can hold, and how the checker compares and prints it.
+#pragma once
+
+#include <array>
+#include <cstring>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+#include "snapcheck/types.hpp"
+
+namespace snapcheck {
+
+/// The paper's ⊥, for a register of `std::optional`.
+inline constexpr std::nullopt_t bottom = std::nullopt;
+
+namespace detail {
+
+inline constexpr std::size_t max_value_bytes = 256;
+
+/// Ends the run as a fault of the model unless 0 <= index < size.
+void check_index(std::string_view what, std::int64_t index, std::int64_t size);
+
+}  // namespace detail
+
+/// One value for each cell. It can be kept in a register.
+class Snapshot {
+ public:
+  Snapshot() = default;
+  /// All zeros.
+  explicit Snapshot(int cells) : size_(cells) {
+    detail::check_index("the length of a Snapshot", cells, max_cells + 1);
+  }
+
+  [[nodiscard]] int size() const { return static_cast<int>(size_); }
+  [[nodiscard]] const Value* begin() const { return values_.data(); }
+  [[nodiscard]] const Value* end() const { return values_.data() + size_; }
+  Value& operator[](Cell i) { return values_[checked(i)]; }
+  const Value& operator[](Cell i) const { return values_[checked(i)]; }
+  bool operator==(const Snapshot&) const = default;
+
+  [[nodiscard]] std::string text() const;
+
+ private:
+  [[nodiscard]] Cell checked(Cell i) const {
+    detail::check_index("the index into a Snapshot", i, size_);
+    return i;
+  }
+
+  std::array<Value, max_cells> values_{};
+  std::int64_t size_ = 0;
+};
+
+namespace detail {
+
+template <class T>
+inline constexpr bool is_optional = false;
+template <class T>
+inline constexpr bool is_optional<std::optional<T>> = true;
+
+/// A value as bytes that are equal just when the values are: no padding, no leftovers behind ⊥.
+template <class T>
+struct Bytes {
+  static_assert(std::is_trivially_copyable_v<T>, "a register's type must be trivially copyable");
+  static_assert(sizeof(T) <= max_value_bytes, "a register's type must fit in 256 bytes");
+
+  explicit Bytes(const T& value) {
+    if constexpr (is_optional<T>) {
+      if (!value) return;
+      const Bytes<typename T::value_type> inner(*value);
+      std::memcpy(data.data(), inner.data.data(), inner.data.size());
+      data.back() = 1;
+    } else {
+      std::memcpy(data.data(), &value, sizeof(T));
+#if __has_builtin(__builtin_clear_padding)
+      __builtin_clear_padding(reinterpret_cast<T*>(data.data()));
+#endif
+    }
+  }
+
+  static T decode(std::string_view bytes) {
+    if constexpr (is_optional<T>) {
+      if (bytes.back() == 0) return std::nullopt;
+      using Inner = typename T::value_type;
+      return Bytes<Inner>::decode(bytes.substr(0, sizeof(Inner)));
+    } else {
+      alignas(T) std::array<char, sizeof(T)> copy{};
+      std::memcpy(copy.data(), bytes.data(), sizeof(T));
+      return *std::launder(reinterpret_cast<T*>(copy.data()));
+    }
+  }
+
+  [[nodiscard]] std::string_view view() const { return {data.data(), data.size()}; }
+
+  alignas(T) std::array<char, sizeof(T)> data{};
+};
+
+std::string hex(std::string_view bytes);
+
+}  // namespace detail
+
+/// A value as reports show it. Give a struct of your own a `std::string text() const`.
+template <class T>
+std::string to_text(const T& value) requires std::is_trivially_copyable_v<T> {
+  if constexpr (detail::is_optional<T>) {
+    return value ? to_text(*value) : "⊥";
+  } else if constexpr (std::is_same_v<T, bool>) {
+    return value ? "true" : "false";
+  } else if constexpr (std::is_arithmetic_v<T>) {
+    return std::to_string(value);
+  } else if constexpr (std::is_enum_v<T>) {
+    return std::to_string(static_cast<std::int64_t>(value));
+  } else if constexpr (requires { value.text(); }) {
+    return value.text();
+  } else {
+    return detail::hex(detail::Bytes<T>(value).view());
+  }
+}
+
+/// "<1,true,(0,2)>", for writing a `text()`.
+template <class... Fields>
+std::string tuple_text(const Fields&... fields) {
+  std::string text;
+  ((text += (text.empty() ? "<" : ",") + to_text(fields)), ...);
+  return text + ">";
+}
+
+}  // namespace snapcheck
