@@ -1,0 +1,149 @@
+#include <limits>
+
+#include "harness/search/exploration.hpp"
+#include "harness/search/state_set.hpp"
+
+namespace snapcheck {
+namespace {
+
+class CyclicSearch {
+ public:
+  CyclicSearch(Machine& machine, const ExploreOptions& options, Budget& budget, Exploration& result)
+      : machine_(machine),
+        options_(options),
+        budget_(budget),
+        result_(result),
+        states_(machine.words(), machine.words() + 1) {}
+
+  void run() {
+    result_ = {};
+    if (!build_graph()) return;
+    find_stuck();
+    if (result_.stuck) return;
+    if (options_.measure_lengths) measure();
+    if (options_.count) count();
+    result_.complete = true;
+  }
+
+ private:
+  using Index = StateSet::Index;
+
+  struct Edge {
+    Index from;
+    Index to;
+    std::uint8_t thread;
+    bool ends;
+  };
+
+  bool build_graph() {
+    const int words = machine_.words();
+    std::vector<Word> next = machine_.follow({}, prefix_effects_);
+    next.push_back(Trail::none);
+    states_.insert(next.data());
+    for (Index index = 0; index < states_.size(); ++index) {
+      if (!machine_.fault().empty() || (options_.enough && options_.enough())) return false;
+      if (options_.trace && machine_.monitor().is_goal(machine_.monitor_state(states_[index]))) {
+        result_.goal = way_to(index);
+        return false;
+      }
+      const Trail::Link entry = trail_.enter(states_[index][words]);
+      for (ThreadId t = 0; t < machine_.threads(); ++t) {
+        if (!machine_.node(states_[index], t).can_step()) continue;
+        Machine::Effects effects;
+        machine_.step(states_[index], t, next.data(), effects);
+        next[words] = entry | static_cast<Word>(t);
+        edges_.push_back({index, states_.insert(next.data()).first, static_cast<std::uint8_t>(t),
+                          effects.lengths[t] == 0});
+      }
+      ++result_.states;
+      budget_.spend(1);
+    }
+    return machine_.fault().empty();
+  }
+
+  Schedule way_to(Index index) {
+    return machine_.spell_out(trail_.schedule(states_[index][machine_.words()]), false);
+  }
+
+  /// Repeats a pass over the edges until it changes nothing.
+  template <class Relax>
+  void until_stable(Relax relax) {
+    for (bool changed = true; std::exchange(changed, false); budget_.poll()) {
+      for (const Edge& edge : edges_) changed |= relax(edge);
+    }
+  }
+
+  void find_stuck() {
+    std::vector<bool> can_finish(states_.size());
+    for (Index index = 0; index < states_.size(); ++index) {
+      can_finish[index] = machine_.finished(states_[index]);
+    }
+    std::ranges::reverse(edges_);
+    until_stable([&](const Edge& edge) {
+      const bool news = can_finish[edge.to] && !can_finish[edge.from];
+      if (news) can_finish[edge.from] = true;
+      return news;
+    });
+    std::ranges::reverse(edges_);
+    const auto stuck = std::find(can_finish.begin(), can_finish.end(), false);
+    if (stuck != can_finish.end())
+      result_.stuck = way_to(static_cast<Index>(stuck - can_finish.begin()));
+  }
+
+  /// Lengths stop one step past their bound, or a spin would raise them for ever.
+  void measure() {
+    const StepBounds bounds = machine_.locals().runner().problem().bounds();
+    std::vector<Lengths> lengths(states_.size());
+    lengths[0] = prefix_effects_.lengths;
+    result_.longest = prefix_effects_.longest;
+    until_stable([&](const Edge& edge) {
+      const bool writing = machine_.node(states_[edge.from], edge.thread).op == OpKind::write;
+      const int cap = std::min(writing ? bounds.write : bounds.scan, max_op_steps) + 1;
+      Lengths after = lengths[edge.from];
+      const int length = std::min(after[edge.thread] + 1, cap);
+      int& longest = writing ? result_.longest.write : result_.longest.scan;
+      longest = std::max(longest, length);
+      after[edge.thread] = static_cast<std::int16_t>(edge.ends ? 0 : length);
+      for (ThreadId t = 0; t < max_threads; ++t) after[t] = std::max(after[t], lengths[edge.to][t]);
+      return std::exchange(lengths[edge.to], after) != after;
+    });
+  }
+
+  /// In topological order. States that are never ready lie on or behind a cycle.
+  void count() {
+    std::vector<Index> unseen(states_.size());
+    for (const Edge& edge : edges_) ++unseen[edge.to];
+    std::vector<double> ways(states_.size());
+    ways[0] = 1;
+    std::vector<Index> ready{0};
+    for (std::size_t k = 0; k < ready.size(); ++k) {
+      const Index from = ready[k];
+      if (machine_.finished(states_[from])) result_.interleavings += ways[from];
+      for (auto edge = std::ranges::lower_bound(edges_, from, {}, &Edge::from);
+           edge != edges_.end() && edge->from == from; ++edge) {
+        ways[edge->to] += ways[from];
+        if (--unseen[edge->to] == 0) ready.push_back(edge->to);
+      }
+    }
+    if (ready.size() < states_.size())
+      result_.interleavings = std::numeric_limits<double>::infinity();
+  }
+
+  Machine& machine_;
+  const ExploreOptions& options_;
+  Budget& budget_;
+  Exploration& result_;
+  StateSet states_;
+  std::vector<Edge> edges_;
+  Trail trail_;
+  Machine::Effects prefix_effects_;
+};
+
+}  // namespace
+
+void explore_with_cycles(Machine& machine, const ExploreOptions& options, Budget& budget,
+                         Exploration& result) {
+  machine.with_room([&] { CyclicSearch(machine, options, budget, result).run(); });
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,40 @@
+// The two exhaustive searches over a machine's states.
+#pragma once
+
+#include "harness/search/machine.hpp"
+
+namespace snapcheck {
+
+struct ExploreOptions {
+  int jobs = 1;
+  bool skip_idle = false;
+  bool count = false;
+  bool measure_lengths = false;
+  /// Stop at the monitor's goal, and say how to get there. It takes one job, and more memory.
+  bool trace = false;
+  /// Asked between layers, so that the answer does not depend on the number of jobs.
+  std::function<bool()> enough = {};
+};
+
+/// Kept up to date, so that it also says how far a search got that was stopped.
+struct Exploration {
+  bool complete = false;
+  std::uint64_t states = 0;
+  /// Infinite if a thread can spin.
+  double interleavings = 0;
+  StepBounds longest = {0, 0};
+  std::optional<Schedule> goal = {};
+  /// The way to a state from which the threads can never all finish.
+  std::optional<Schedule> stuck = {};
+};
+
+/// Visits the states in order of rank, keeping only those ahead. It gives up, incomplete, on a
+/// fault or on finding that a thread spins.
+void explore_in_layers(Machine& machine, const ExploreOptions& options, Budget& budget,
+                       Exploration& result);
+
+/// Keeps the whole graph, and so copes with threads that spin.
+void explore_with_cycles(Machine& machine, const ExploreOptions& options, Budget& budget,
+                         Exploration& result);
+
+}  // namespace snapcheck

@@ -1,0 +1,299 @@
+// Every step raises a state's rank. So when the search gets to a rank, all ways into its states
+// have been found: they can be merged once, expanded, and forgotten.
+//
+//   rank r      merge duplicates, a shard at a time, in a table small enough for the cache
+//     │         expand each state, appending its successors to later ranks' shards
+//     ▼
+//   barrier     one thread learns the table entries that were missing, and takes those steps
+//
+// Workers only read the tables and each writes only its own queues, so there are no locks, and
+// Relacy runs only while they wait.
+#include <future>
+
+#include "harness/search/exploration.hpp"
+#include "harness/search/state_set.hpp"
+
+namespace snapcheck {
+namespace {
+
+constexpr int shard_bits = 7;
+constexpr int shards = 1 << shard_bits;
+/// Below this, a layer is done sooner than a thread is started.
+constexpr std::size_t parallel_layer = 2048;
+
+struct Block {
+  static constexpr int capacity = 510;
+
+  Block* next;
+  int used;
+  std::array<Word, capacity> words;
+};
+
+/// Records waiting for their rank's turn.
+struct Queue {
+  Block* head = nullptr;
+  std::size_t count = 0;
+};
+
+using Layer = std::array<Queue, shards>;
+
+struct alignas(64) Worker {
+  Worker(int key_words, int stride) : merged(key_words, stride) {}
+
+  Block* take_block() {
+    if (spare.empty()) {
+      constexpr std::size_t batch = 64;
+      Block* blocks = slabs.emplace_back(std::make_unique_for_overwrite<Block[]>(batch))
+                          .get();  // NOLINT(modernize-avoid-c-arrays)
+      for (std::size_t k = 0; k < batch; ++k) spare.push_back(blocks + k);
+    }
+    Block* block = spare.back();
+    spare.pop_back();
+    return block;
+  }
+
+  std::vector<std::unique_ptr<Layer>> layers;
+  std::vector<std::unique_ptr<Block[]>> slabs;  // NOLINT(modernize-avoid-c-arrays)
+  std::vector<Block*> spare;
+  StateSet merged;
+  /// Each a record and then a thread whose step from it was missing.
+  std::vector<Word> deferred;
+  Machine::Effects effects;
+  std::uint64_t states = 0;
+};
+
+class LayeredSearch {
+ public:
+  LayeredSearch(Machine& machine, const ExploreOptions& options, Budget& budget,
+                Exploration& result)
+      : machine_(machine),
+        options_(options),
+        budget_(budget),
+        result_(result),
+        words_(machine.words()),
+        length_words_(options.measure_lengths ? (machine.threads() + 3) / 4 : 0),
+        count_at_(words_ + length_words_),
+        link_at_(count_at_ + (options.count ? 1 : 0)),
+        stride_(link_at_ + (options.trace ? 1 : 0)) {
+    for (int k = 0; k < (options.trace ? 1 : options.jobs); ++k) {
+      workers_.emplace_back(words_, stride_).effects.skip_idle = options.skip_idle;
+    }
+  }
+
+  void run() {
+    result_ = {};
+    Record first{};
+    std::ranges::copy(machine_.follow({}, workers_[0].effects), first.begin());
+    if (options_.count) first[count_at_] = std::bit_cast<Word>(1.0);
+    if (options_.trace) first[link_at_] = Trail::none;
+    pack(workers_[0], first.data(), 0);
+    for (rank_ = 0; rank_ < last_rank(); ++rank_) {
+      if (!machine_.fault().empty() || machine_.locals().spins() || result_.goal) return;
+      const std::size_t waiting = size_of_layer();
+      if (waiting == 0) continue;
+      if (options_.enough && options_.enough()) return;
+      process_layer(waiting);
+    }
+    result_.complete = machine_.fault().empty() && !machine_.locals().spins() && !result_.goal;
+  }
+
+ private:
+  /// Wide enough for the most threads and registers, at their widest.
+  using Record = std::array<Word, relacy::max_registers / 2 + 16>;
+
+  [[nodiscard]] int last_rank() const {
+    std::size_t last = 0;
+    for (const Worker& worker : workers_) last = std::max(last, worker.layers.size());
+    return static_cast<int>(last);
+  }
+
+  [[nodiscard]] Layer* current_layer(const Worker& worker) const {
+    return rank_ < static_cast<int>(worker.layers.size()) ? worker.layers[rank_].get() : nullptr;
+  }
+
+  std::size_t size_of_layer() {
+    current_.clear();
+    std::size_t size = 0;
+    for (Worker& worker : workers_) {
+      if (current_layer(worker) == nullptr) continue;
+      for (const Queue& queue : *current_.emplace_back(std::move(worker.layers[rank_])))
+        size += queue.count;
+    }
+    return size;
+  }
+
+  void process_layer(std::size_t waiting) {
+    std::atomic<int> next_shard = 0;
+    const auto work = [&](Worker& worker) {
+      for (int shard = next_shard++; shard < shards; shard = next_shard++) process(worker, shard);
+    };
+    try {
+      std::vector<std::future<void>> helpers;
+      for (std::size_t k = 1; k < workers_.size() && waiting >= parallel_layer; ++k) {
+        helpers.push_back(std::async(std::launch::async, work, std::ref(workers_[k])));
+      }
+      work(workers_[0]);
+      for (auto& helper : helpers) helper.get();
+      for (Worker& worker : workers_) take_deferred_steps(worker.deferred);
+    } catch (...) {
+      tally();
+      throw;
+    }
+    tally();
+    share_spare_blocks();
+  }
+
+  void process(Worker& worker, int shard) {
+    std::size_t count = 0;
+    for (const auto& layer : current_) count += (*layer)[shard].count;
+    if (count == 0) return;
+    worker.merged.reset(count);
+    for (const auto& layer : current_) {
+      for (Block* block = (*layer)[shard].head; block != nullptr; block = block->next) {
+        for (int at = 0; at < block->used; at += stride_) merge(worker.merged, &block->words[at]);
+        worker.spare.push_back(block);
+      }
+    }
+    for (StateSet::Index index = 0; index < worker.merged.size(); ++index) {
+      expand(worker, worker.merged[index]);
+    }
+    worker.states += worker.merged.size();
+    budget_.spend(worker.merged.size());
+  }
+
+  void merge(StateSet& set, const Word* record) const {
+    const auto [index, fresh] = set.insert(record);
+    if (fresh) return;
+    Word* known = set[index];
+    for (int k = words_; k < count_at_; ++k) {
+      // The greater of each pair of 15-bit lengths, four at a time.
+      constexpr Word tops = 0x8000'8000'8000'8000;
+      const Word keep = ((((known[k] | tops) - record[k]) & tops) >> 15) * 0xffff;
+      known[k] = (known[k] & keep) | (record[k] & ~keep);
+    }
+    if (options_.count) {
+      known[count_at_] = std::bit_cast<Word>(std::bit_cast<double>(known[count_at_]) +
+                                             std::bit_cast<double>(record[count_at_]));
+    }
+  }
+
+  void expand(Worker& worker, Word* record) {
+    if (options_.trace && !enter_in_trail(record)) return;
+    if (options_.count && machine_.finished(record)) {
+      const std::scoped_lock lock(counting_);
+      result_.interleavings += std::bit_cast<double>(record[count_at_]);
+    }
+    Record next;
+    Machine::Miss miss;
+    for (ThreadId t = 0; t < machine_.threads(); ++t) {
+      if (!machine_.node(record, t).can_step()) continue;
+      unpack(record, next.data(), worker.effects);
+      if (machine_.try_step(next.data(), t, worker.effects, miss)) {
+        pack(worker, next.data(), t);
+      } else {
+        worker.deferred.insert(worker.deferred.end(), record, record + stride_);
+        worker.deferred.push_back(t);
+      }
+    }
+  }
+
+  void take_deferred_steps(std::vector<Word>& deferred) {
+    Worker& self = workers_[0];
+    Record next;
+    for (std::size_t at = 0; at < deferred.size(); at += stride_ + 1) {
+      const auto t = static_cast<ThreadId>(deferred[at + stride_]);
+      unpack(&deferred[at], next.data(), self.effects);
+      machine_.step(&deferred[at], t, next.data(), self.effects);
+      pack(self, next.data(), t);
+      if (!machine_.fault().empty()) break;
+      if (at % 16 == 0) budget_.poll();
+    }
+    deferred.clear();
+  }
+
+  void unpack(const Word* record, Word* next, Machine::Effects& effects) const {
+    for (int k = 0; k < stride_; ++k) next[k] = record[k];
+    const std::array<Word, 2> lengths{length_words_ > 0 ? record[words_] : 0,
+                                      length_words_ > 1 ? record[words_ + 1] : 0};
+    effects.lengths = std::bit_cast<Lengths>(lengths);
+  }
+
+  void pack(Worker& worker, Word* record, ThreadId t) {
+    const auto lengths = std::bit_cast<std::array<Word, 2>>(worker.effects.lengths);
+    for (int k = 0; k < length_words_; ++k) record[words_ + k] = lengths[k];
+    if (options_.trace) record[link_at_] |= static_cast<Word>(t);
+    enqueue(worker, record);
+  }
+
+  void enqueue(Worker& worker, const Word* record) const {
+    // Ranks that are still being learned can be too low. A state is then met twice, at no harm.
+    const std::size_t rank = std::max(machine_.rank(record), rank_ + 1);
+    if (rank >= worker.layers.size()) worker.layers.resize(rank + 1);
+    if (!worker.layers[rank]) worker.layers[rank] = std::make_unique<Layer>();
+    Queue& queue = (*worker.layers[rank])[hash_of(record, words_) >> (64 - shard_bits)];
+    if (queue.head == nullptr || queue.head->used + stride_ > Block::capacity) {
+      Block* block = worker.take_block();
+      block->next = std::exchange(queue.head, block);
+      block->used = 0;
+    }
+    Word* slot = &queue.head->words[queue.head->used];
+    for (int k = 0; k < stride_; ++k) slot[k] = record[k];
+    queue.head->used += stride_;
+    ++queue.count;
+  }
+
+  /// False at the goal.
+  bool enter_in_trail(Word* record) {
+    if (result_.goal) return false;
+    if (!machine_.monitor().is_goal(machine_.monitor_state(record))) {
+      record[link_at_] = trail_.enter(record[link_at_]);
+      return true;
+    }
+    result_.goal = machine_.spell_out(trail_.schedule(record[link_at_]), options_.skip_idle);
+    return false;
+  }
+
+  void tally() {
+    for (Worker& worker : workers_) {
+      result_.states += std::exchange(worker.states, 0);
+      result_.longest.write = std::max(result_.longest.write, worker.effects.longest.write);
+      result_.longest.scan = std::max(result_.longest.scan, worker.effects.longest.scan);
+    }
+  }
+
+  /// A block is freed by whoever empties it, which need not be who will next need one.
+  void share_spare_blocks() {
+    const auto spares = [](const Worker& worker) { return worker.spare.size(); };
+    auto& rich = std::ranges::max_element(workers_, {}, spares)->spare;
+    auto& poor = std::ranges::min_element(workers_, {}, spares)->spare;
+    while (rich.size() > poor.size() + 1) {
+      poor.push_back(rich.back());
+      rich.pop_back();
+    }
+  }
+
+  Machine& machine_;
+  const ExploreOptions& options_;
+  Budget& budget_;
+  Exploration& result_;
+  // A record is the state, then as needed the lengths, the count, and the link in the trail.
+  int words_;
+  int length_words_;
+  int count_at_;
+  int link_at_;
+  int stride_;
+  int rank_ = -1;
+  std::deque<Worker> workers_;
+  std::vector<std::unique_ptr<Layer>> current_;
+  std::mutex counting_;
+  Trail trail_;
+};
+
+}  // namespace
+
+void explore_in_layers(Machine& machine, const ExploreOptions& options, Budget& budget,
+                       Exploration& result) {
+  machine.with_room([&] { LayeredSearch(machine, options, budget, result).run(); });
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,180 @@
+// Global states, packed into words, and the step from one to the next.
+#pragma once
+
+#include <algorithm>
+#include <exception>
+
+#include "harness/search/reductions.hpp"
+#include "harness/search/thread_graph.hpp"
+
+namespace snapcheck {
+
+using Word = std::uint64_t;
+
+/// How many steps each thread has taken in its current operation.
+using Lengths = std::array<std::int16_t, max_threads>;
+
+/// Packed states no longer fit their fields, which have been widened. The search starts again.
+struct Outgrown : std::exception {};
+
+/// A state is a node for each thread, a value for each register, and the monitor's state.
+class Machine {
+ public:
+  /// What a step needs that the tables do not have yet.
+  struct Miss {
+    enum Kind : std::uint8_t { move, link, monitor } kind = move;
+    int from = 0;
+    int by = 0;
+    ThreadSet abandoned = {};
+  };
+
+  /// What a step did besides change the state.
+  struct Effects {
+    /// Take idle steps along with the step that leads to them.
+    bool skip_idle = false;
+    /// Raised by each step taken, and cleared by a return.
+    Lengths lengths = {};
+    StepBounds longest = {0, 0};
+    /// If set, it receives the thread of each step taken.
+    Schedule* schedule = nullptr;
+  };
+
+  /// It starts where `prefix` leads.
+  Machine(LocalStates& locals, Monitor& monitor, const Reductions& reductions, Schedule prefix);
+
+  [[nodiscard]] int words() const { return words_; }
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] Monitor& monitor() const { return monitor_; }
+  [[nodiscard]] LocalStates& locals() const { return graph_.locals(); }
+  /// Whether some state reached so far has a thread that cannot go on. Empty if none has.
+  [[nodiscard]] const std::string& fault() const { return fault_; }
+
+  /// The state after the prefix and then these steps.
+  [[nodiscard]] std::vector<Word> follow(const Schedule& steps, Effects& effects);
+  /// The prefix and then these steps, with the idle ones that they took along put back in.
+  [[nodiscard]] Schedule spell_out(const Schedule& steps, bool skipped_idle);
+  [[nodiscard]] const Node& node(const Word* state, ThreadId t) const {
+    return tables_->nodes[thread_fields_[t].get(state)];
+  }
+  [[nodiscard]] Monitor::StateId monitor_state(const Word* state) const {
+    return monitor_field_.get(state);
+  }
+  [[nodiscard]] bool any(const Word* state, Node::Kind kind) const;
+  [[nodiscard]] bool finished(const Word* state) const;
+  /// Every step raises it, unless some thread spins.
+  [[nodiscard]] int rank(const Word* state) const {
+    int sum = 0;
+    for (ThreadId t = 0; t < threads_; ++t) sum += (*ranks_)[node(state, t).local];
+    return sum;
+  }
+
+  /// Turns `state` into its successor, or spoils it and says what is missing. Any number of
+  /// threads may call it between calls of `step`.
+  bool try_step(Word* state, ThreadId t, Effects& effects, Miss& miss) const;
+  /// Learns what is missing. May throw `Outgrown`.
+  void step(const Word* from, ThreadId t, Word* to, Effects& effects);
+
+  /// Calls `search` until the states fit.
+  template <class Search>
+  auto with_room(Search search) {
+    for (;;) {
+      try {
+        return search();
+      } catch (const Outgrown&) {
+        continue;
+      }
+    }
+  }
+
+ private:
+  struct Field {
+    int word = 0;
+    int shift = 0;
+    Word mask = 0;
+
+    [[nodiscard]] int get(const Word* state) const {
+      return static_cast<int>(state[word] >> shift & mask);
+    }
+    void set(Word* state, int value) const {
+      state[word] = (state[word] & ~(mask << shift)) | static_cast<Word>(value) << shift;
+    }
+  };
+
+  void lay_out();
+  void learn(const Miss& miss);
+  void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;
+
+  Monitor& monitor_;
+  ThreadGraph graph_;
+  ThreadTables minimized_;
+  const ThreadTables* tables_;
+  const std::vector<int>* ranks_;
+  int threads_;
+  Schedule prefix_;
+  bool tracks_drafts_ = false;
+  std::string fault_;
+
+  int node_bits_ = 0;
+  int monitor_bits_ = 0;
+  std::vector<int> register_bits_;
+  int words_ = 0;
+  std::array<Field, max_threads> thread_fields_;
+  std::vector<Field> register_fields_;
+  Field monitor_field_;
+};
+
+inline void Machine::settle(Word* state, ThreadId t, NodeId id, Effects& effects) const {
+  while (effects.skip_idle && tables_->nodes[id].kind == Node::Kind::idle) {
+    id = tables_->moves[tables_->nodes[id].first_move].to;
+    ++effects.lengths[t];
+    if (effects.schedule != nullptr) effects.schedule->push_back(t);
+  }
+  thread_fields_[t].set(state, id);
+}
+
+inline bool Machine::try_step(Word* state, ThreadId t, Effects& effects, Miss& miss) const {
+  const auto missing = [&](Miss what) {
+    miss = what;
+    return false;
+  };
+  const NodeId from = thread_fields_[t].get(state);
+  const Node& mover = tables_->nodes[from];
+  const ValueId value =
+      mover.kind == Node::Kind::by_value ? register_fields_[mover.reg].get(state) : 0;
+  if (value >= mover.move_count || !defined(tables_->moves[mover.first_move + value].to)) {
+    return missing({Miss::move, from, value});
+  }
+  const Move& move = tables_->moves[mover.first_move + value];
+  int& longest = mover.op == OpKind::write ? effects.longest.write : effects.longest.scan;
+  longest = std::max<int>(longest, ++effects.lengths[t]);
+  if (move.ends) effects.lengths[t] = 0;
+  if (effects.schedule != nullptr) effects.schedule->push_back(t);
+  settle(state, t, move.to, effects);
+
+  if (defined(move.written)) {
+    register_fields_[mover.reg].set(state, move.written);
+    for (ThreadId other = 0; other < threads_; ++other) {
+      const NodeId id = thread_fields_[other].get(state);
+      const Node& linked = tables_->nodes[id];
+      for (int k = 0; k < linked.break_count && other != t; ++k) {
+        const Break& link = tables_->breaks[linked.first_break + k];
+        if (link.reg != mover.reg) continue;
+        if (!defined(link.to)) return missing({Miss::link, id, link.reg});
+        settle(state, other, link.to, effects);
+      }
+    }
+  }
+
+  if (defined(move.event)) {
+    ThreadSet abandoned;
+    for (ThreadId u = 0; tracks_drafts_ && u < threads_; ++u)
+      abandoned[u] = node(state, u).abandoned;
+    const Monitor::StateId next = monitor_.next(monitor_state(state), move.event, abandoned);
+    if (!defined(next))
+      return missing({Miss::monitor, monitor_state(state), move.event, abandoned});
+    monitor_field_.set(state, next);
+  }
+  return true;
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,72 @@
+// Relacy's own searches: every run is a real one, judged whole.
+#include <fmt/format.h>
+
+#include "harness/input/errors.hpp"
+#include "harness/search/counterexample.hpp"
+#include "harness/search/searches.hpp"
+
+namespace snapcheck {
+namespace {
+
+relacy::Scheduler scheduler_for(Search search) {
+  if (search == Search::full) return relacy::Scheduler::full;
+  return search == Search::bound ? relacy::Scheduler::bound : relacy::Scheduler::random;
+}
+
+/// Why a search that ran to its end has not shown that anything holds. Empty if it has.
+std::string shortfall_of(const CheckOptions& options, const Problem& problem, bool cut_short) {
+  if (options.search == Search::bound) {
+    return fmt::format("only runs with at most {} preemptions were tried",
+                       options.relacy.preemptions);
+  }
+  if (options.search == Search::random) {
+    return fmt::format("only random runs were tried (seed {})", options.relacy.seed);
+  }
+  if (problem.memory.weak()) return "Relacy produces only some of what weak memory allows";
+  return cut_short ? "a thread spins, so there is no end to the interleavings" : "";
+}
+
+void require_known_labels(const Instance& instance) {
+  std::vector<std::string> labels;
+  for (const auto& site : instance.layout()->sites) labels.push_back(site->label);
+  for (const auto& entry : instance.problem().memory.by_label) {
+    if (std::ranges::count(labels, entry.first) != 0) continue;
+    throw BadInput(
+        fmt::format("--memory names '{}', but no step had that label. Did you mean '{}'?",
+                    printable(entry.first), nearest(entry.first, labels)));
+  }
+}
+
+}  // namespace
+
+void search_under_relacy(const CheckOptions& options, Budget& budget, Report& report) {
+  const Problem& problem = report.problem;
+  Runner runner(problem);
+  relacy::restart(options.relacy);
+  budget.begin("runs");
+  bool more = true;
+  bool cut_short = false;
+  while (more && (options.keep_going || report.executions.empty())) {
+    budget.spend(1);
+    const Run& run = runner.explore(scheduler_for(options.search), options.space.prefix, more);
+    cut_short = cut_short || run.cut_short;
+    const std::size_t known = report.violated().size();
+    report.take_in({run.history, problem.witness(), problem.bounds()});
+    report.measure(run.history);
+    if (report.violated().size() > known) {
+      report.executions.push_back(judge_run(problem, run.history, report.checked()));
+    }
+    if (++report.runs == options.runs && options.search == Search::random) more = false;
+  }
+  if (!more) {
+    require_known_labels(runner.instance());
+    report.shortfall = shortfall_of(options, problem, cut_short);
+    report.all_outcomes = report.shortfall.empty();
+    for (PropertyResult& result : report.properties) result.exhaustive = report.all_outcomes;
+    if (report.all_outcomes) report.interleavings = static_cast<double>(report.runs);
+  }
+  if (options.explain && !report.executions.empty())
+    improve_counterexamples(options, budget, report);
+}
+
+}  // namespace snapcheck

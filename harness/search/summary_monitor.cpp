@@ -1,0 +1,90 @@
+#include "harness/search/summary_monitor.hpp"
+
+#include <algorithm>
+
+namespace snapcheck {
+
+SummaryMonitor::SummaryMonitor(const Instance& model, Summary summary)
+    : Monitor(model),
+      summary_(std::move(summary)),
+      relay_(model.problem().witness() != nullptr && is_relay(*model.problem().witness())),
+      history_(model.blank_history()),
+      subject_(history_, model.problem().witness(), model.problem().bounds()) {
+  add(undefined, undefined, key_of(subject_, {}));
+}
+
+Monitor::Interest SummaryMonitor::interest(const Event& event, bool abandoned) const {
+  const Step& step = event.step;
+  if (event.begins || event.result) return Interest::whole_step;
+  if (abandoned && (step.role() == Role::a || step.role() == Role::b) && !step.writes() &&
+      step.access != Access::load_link) {
+    return Interest::none;
+  }
+  return summary_.depends_on(instance.info(step.reg), step) ? Interest::whole_step : Interest::none;
+}
+
+Monitor::StateId SummaryMonitor::advance(StateId from, EventKind kind, ThreadSet abandoned) {
+  rebuild(from, kind);
+  const std::string_view key = key_of(subject_, abandoned);
+  if (const auto known = ids_.find(key); known != ids_.end()) return known->second;
+  if (on_new_state) on_new_state(subject_);
+  return add(from, kind, key);
+}
+
+void SummaryMonitor::rebuild(StateId state, EventKind then) {
+  chain_.clear();
+  if (defined(then)) chain_.push_back(then);
+  for (; state != 0; state = states_[state].parent) chain_.push_back(states_[state].event);
+  history_.rewind();
+  for (auto kind = chain_.rbegin(); kind != chain_.rend(); ++kind) {
+    const Event& event = events[*kind];
+    Step step = event.step;
+    for (StepId id = history_.size() - 1; step.conditional() && id >= 0 && step.link < 0; --id) {
+      const Step& other = history_.steps[id];
+      if (other.access == Access::load_link && other.op == step.op && other.reg == step.reg) {
+        step.link = id;
+      }
+    }
+    history_.append(step,
+                    step.reads() ? history_.last_write(step.reg, history_.size()) : undefined);
+    if (event.result) history_.finish(*event.result);
+  }
+  subject_.refresh();
+}
+
+std::string_view SummaryMonitor::key_of(const Subject& subject, ThreadSet abandoned) {
+  // The set is part of the key, or a draft that was left out would pass for an empty one.
+  key_.bytes.assign(1, static_cast<char>(abandoned.to_ulong()));
+  summary_.write(subject, abandoned, key_);
+  return key_.bytes;
+}
+
+Monitor::StateId SummaryMonitor::add(StateId parent, EventKind event, std::string_view key) {
+  auto* copy = static_cast<char*>(keys_.allocate(key.size(), 1));
+  std::ranges::copy(key, copy);
+  states_.push_back({parent, event, {copy, key.size()}});
+  return ids_[states_.back().key] = static_cast<StateId>(states_.size()) - 1;
+}
+
+void SummaryMonitor::aim_at(Test goal) {
+  goal_ = std::move(goal);
+  answers_.clear();
+}
+
+bool SummaryMonitor::is_goal(StateId state) {
+  if (!goal_) return false;
+  answers_.resize(states_.size());
+  if (answers_[state] == Answer::unknown) {
+    rebuild(state, undefined);
+    answers_[state] = goal_(subject_) ? Answer::yes : Answer::no;
+  }
+  return answers_[state] == Answer::yes;
+}
+
+bool SummaryMonitor::agrees(StateId state, const History& history) {
+  const std::string_view key = states_[state].key;
+  const ThreadSet abandoned(static_cast<unsigned char>(key[0]));
+  return key == key_of(Subject(history, subject_.witness, subject_.bounds), abandoned);
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,31 @@
+// Every scenario up to a size, once.
+#pragma once
+
+#include <functional>
+
+#include "harness/input/scenario.hpp"
+
+namespace snapcheck {
+
+struct Sizes {
+  int ops = 5;
+  int threads = 3;
+  int cells = 2;
+  /// Otherwise every write has a value of its own.
+  bool repeat_values = false;
+
+  [[nodiscard]] bool within_limits() const {
+    return ops >= 1 && ops <= max_operations && threads >= 1 && threads <= max_threads &&
+           cells >= 1 && cells <= max_cells;
+  }
+};
+
+/// By number of operations, then cells, then threads, until `visit` returns false. Of scenarios
+/// that differ only in the order of their threads, or in the names of values, it gives one. Cells
+/// are not interchangeable, because scans read them in order.
+///
+/// Sweep logs refer to scenarios by their place in this order, so it is part of their format.
+void for_each_scenario(const Sizes& sizes, const Contract& contract,
+                       const std::function<bool(const Scenario&)>& visit);
+
+}  // namespace snapcheck
