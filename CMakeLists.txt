@@ -1,0 +1,95 @@
+cmake_minimum_required(VERSION 3.21)
+project(snapcheck VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "A model checker for concurrent snapshot algorithms")
+
+option(SNAPCHECK_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SNAPCHECK_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+include(GNUInstallDirs)
+
+find_package(Threads REQUIRED)
+find_package(absl REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_path(RELACY_INCLUDE_DIR relacy/relacy.hpp REQUIRED)
+find_library(MD4C_HTML_LIBRARY md4c-html REQUIRED)
+
+# Reports name source files by their path from the root, the same on every machine.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${SNAPCHECK_WERROR}>:-Werror>
+                    -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 sees an overlap in every "text" + std::string.
+  add_compile_options(-Wno-restrict)
+endif()
+
+# Builds the files that match the patterns into a target, as strings.
+function(snapcheck_embed target is_library)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${ARGN})
+  string(JOIN "," list ${files})
+  set(output ${PROJECT_BINARY_DIR}/${target}_resources.cpp)
+  set(script ${PROJECT_SOURCE_DIR}/harness/report/embed.cmake)
+  add_custom_command(
+    OUTPUT ${output} DEPENDS ${files} ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DFILES=${list} -DOUTPUT=${output}
+            -DLIBRARY=${is_library} -P ${script})
+  target_sources(${target} PRIVATE ${output})
+endfunction()
+
+# What the project's own code, tests included, compiles against.
+add_library(snapcheck_internals INTERFACE)
+target_include_directories(snapcheck_internals INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(snapcheck_internals SYSTEM INTERFACE ${RELACY_INCLUDE_DIR})
+target_compile_definitions(snapcheck_internals INTERFACE SNAPCHECK_VERSION="${PROJECT_VERSION}")
+set(linked_libraries Threads::Threads absl::flat_hash_map absl::flat_hash_set absl::node_hash_map
+                     absl::strings fmt::fmt spdlog::spdlog md4c-html)
+target_link_libraries(snapcheck_internals INTERFACE ${linked_libraries} CLI11::CLI11
+                                                    nlohmann_json::nlohmann_json)
+
+# snapcheck::snapcheck, the checker with no models. Its public headers are the snapcheck/ folders.
+set(public_roots checks harness/shim harness/cli)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS checks/*.cpp harness/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(snapcheck_library STATIC ${library_sources})
+snapcheck_embed(snapcheck_library ON harness/report/assets/* docs/course/*.md docs/properties.md)
+target_compile_features(snapcheck_library PUBLIC cxx_std_20)
+target_link_libraries(snapcheck_library PRIVATE $<BUILD_INTERFACE:snapcheck_internals> ${linked_libraries})
+foreach(root IN LISTS public_roots)
+  target_include_directories(snapcheck_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${root}>)
+endforeach()
+set_target_properties(snapcheck_library PROPERTIES OUTPUT_NAME snapcheck EXPORT_NAME snapcheck)
+add_library(snapcheck::snapcheck ALIAS snapcheck_library)
+
+# snapcheck::main, which turns a file of models into a program.
+add_library(snapcheck_main STATIC harness/cli/main.cpp)
+target_link_libraries(snapcheck_main PUBLIC snapcheck_library)
+set_target_properties(snapcheck_main PROPERTIES EXPORT_NAME main)
+add_library(snapcheck::main ALIAS snapcheck_main)
+
+if(PROJECT_IS_TOP_LEVEL)
+  # Objects and not an archive: nothing refers to a model, so a linker would drop it.
+  file(GLOB_RECURSE model_sources CONFIGURE_DEPENDS models/*.cpp)
+  add_library(snapcheck_models OBJECT ${model_sources})
+  snapcheck_embed(snapcheck_models OFF models/*.?pp)
+  target_include_directories(snapcheck_models PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(snapcheck_models PUBLIC snapcheck_library)
+
+  add_executable(snapcheck)
+  target_link_libraries(snapcheck PRIVATE snapcheck_models snapcheck_main)
+  include(harness/package.cmake)
+endif()
+
+if(SNAPCHECK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,269 @@
+#include "harness/cli/arguments.hpp"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_split.h>
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+#include "harness/input/errors.hpp"
+
+namespace snapcheck {
+namespace {
+
+constexpr std::string_view exit_statuses =
+    "Exit status: 0 holds, 1 violated, 2 bad input, 3 incomplete, 4 the model or the checker is "
+    "faulty.";
+
+std::vector<std::string> split_list(const std::string& text) {
+  return absl::StrSplit(text, absl::ByAnyChar(",; "), absl::SkipEmpty());
+}
+
+std::size_t choice(const std::string& word, std::string_view option,
+                   const std::vector<std::string>& names) {
+  const auto found = std::ranges::find(names, absl::AsciiStrToLower(word));
+  if (found != names.end()) return found - names.begin();
+  throw BadInput(
+      fmt::format("{} takes one of {}, not '{}'", option, fmt::join(names, ", "), printable(word)));
+}
+
+class Parser {
+ public:
+  explicit Parser(Arguments& arguments) : a_(arguments) {
+    app_.footer(std::string(exit_statuses));
+    app_.set_version_flag("--version", "snapcheck " SNAPCHECK_VERSION);
+    app_.require_subcommand(0, 1);
+    define_check();
+    define_replay();
+    begin(Command::list, "list", "Show the models", "");
+    json();
+    define_sweep();
+    define_teaching();
+    begin(Command::history, "history", "Check a history recorded from a real implementation",
+          "FILE, or - for standard input");
+    number("--initial", a_.initial, std::numeric_limits<Value>::min(),
+           std::numeric_limits<Value>::max(), "What every cell holds at the start (0)");
+    limits();
+    outputs(false);
+  }
+
+  void parse(std::vector<std::string> words) {
+    if (!words.empty() && !words[0].starts_with('-') && std::ranges::count(names_, words[0]) == 0) {
+      throw BadInput(fmt::format("unknown command '{}'. Did you mean '{}'?", printable(words[0]),
+                                 nearest(words[0], names_)));
+    }
+    std::ranges::reverse(words);
+    try {
+      app_.parse(words);
+    } catch (const CLI::Success& request) {
+      std::ostringstream text;
+      app_.exit(request, text, text);
+      a_.help = text.str();
+      a_.command = Command::help;
+      return;
+    } catch (const CLI::Error& error) {
+      throw BadInput(printable(error.what()) + ". See --help.");
+    }
+    if (a_.command == Command::help) throw BadInput("no command was given\n" + app_.help());
+  }
+
+ private:
+  void define_check() {
+    begin(Command::check, "check", "Check a model on every interleaving of a scenario",
+          "MODEL [SCENARIO], such as jayanti1 \"w0=2 w0=3 | w1=4 | scan\"");
+    problem();
+    properties();
+    text("--search", "states|full|bound|random",
+         "states visits each state once; the others are Relacy's own",
+         [&](const std::string& word) {
+           a_.check.search =
+               static_cast<Search>(choice(word, "--search", {"states", "full", "bound", "random"}));
+         });
+    memory();
+    sub_->add_flag("--keep-going", a_.check.keep_going, "Search on past a violation");
+    sub_->add_flag("--count", a_.check.count, "Also count the interleavings");
+    sub_->add_flag("--shrink", a_.check.shrink,
+                   "Also drop operations, threads and cells from a counterexample");
+    number("--bound", a_.check.relacy.preemptions, 0U, 1'000'000U,
+           "Most preemptions, for --search bound (2)");
+    number("--runs", a_.check.runs, std::uint64_t{1}, ~std::uint64_t{0},
+           "Runs, for --search random (100000)");
+    number("--seed", a_.check.relacy.seed, std::uint64_t{0}, ~std::uint64_t{0},
+           "Seed, for --search random (1)");
+    searching();
+    outputs(true);
+    sub_->final_callback([this, check = sub_] {
+      if (check->count("--search") == 0 && parse_memory_orders(a_.memory).weak())
+        a_.check.search = Search::full;
+    });
+  }
+
+  void define_replay() {
+    begin(Command::replay, "replay", "Run one schedule under Relacy and judge it",
+          "FILE, or MODEL SCENARIO with --schedule");
+    text("--schedule", "\"1 0 0 1\"", "The thread of each step",
+         [&](const std::string& word) { a_.schedule = word; });
+    sub_->add_option("--stale", a_.stale, "The steps that read a stale value, under --memory")
+        ->type_name("STEPS");
+    sub_->add_option("--model", a_.other_model, "Try a saved schedule on another model")
+        ->type_name("OTHER");
+    problem();
+    properties();
+    memory();
+    outputs(true);
+  }
+
+  void define_sweep() {
+    begin(Command::sweep, "sweep", "Check every scenario up to a size, smallest first",
+          "MODEL, or with --summary the LOG of each shard");
+    number("--ops", a_.sizes.ops, 1, max_operations, "Most operations (5)");
+    number("--threads", a_.sizes.threads, 1, max_threads, "Most threads (3)");
+    number("--cells", a_.sizes.cells, 1, max_cells, "Most cells (2)");
+    sub_->add_flag("--repeat-values", a_.sizes.repeat_values, "Include values that recur");
+    sub_->add_flag("--ignore-contract", a_.ignore_contract,
+                   "Include scenarios that the model is not meant for");
+    sub_->add_option("--log", a_.log, "Log each result here, and resume from it")
+        ->type_name("FILE");
+    sub_->add_option("--shard", a_.shard, "Take the Kth of every N scenarios, K from 1")
+        ->type_name("K/N");
+    sub_->add_flag("--summary", a_.summary, "Add up the logs of a sweep's shards");
+    properties();
+    searching();
+    outputs(true);
+  }
+
+  void define_teaching() {
+    begin(Command::find, "find", "Show the shortest run in which something happens",
+          "MODEL [SCENARIO] QUERY, where QUERY is \"returns (2,4)\", forwarded, never-held, "
+          "settled-late, helped, shared-scan or borrowed");
+    problem();
+    searching();
+    outputs(true);
+    begin(Command::step, "step", "Be the scheduler, at the keyboard or from a pipe",
+          "MODEL [SCENARIO]");
+    problem();
+    properties();
+    searching();
+    begin(Command::explain, "explain", "Explain a property, a signature or a model",
+          "NAME, such as F.6 or jayanti2");
+    begin(Command::learn, "learn", "Build the course, or mark an exercise",
+          "DIR, to build the pages in");
+    text("--exercise", "N", "The lesson whose exercise to show or mark",
+         [&](const std::string& word) { a_.exercise = read(word, "--exercise", 1, 99); });
+    text("--answer", "SCHEDULE|FILE", "A schedule, or a file saved by step",
+         [&](const std::string& word) { a_.answer = word; });
+  }
+
+  void begin(Command command, const std::string& name, const std::string& summary,
+             const std::string& operands) {
+    names_.push_back(name);
+    sub_ = app_.add_subcommand(name, summary);
+    sub_->preparse_callback([this, command](std::size_t) { a_.command = command; });
+    if (operands.empty()) return;
+    sub_->add_option("WORDS", a_.operands, operands)->type_name("");
+  }
+
+  void problem() {
+    text("--cells", "N", "The number of cells (the highest written, plus one)",
+         [&](const std::string& word) { a_.cells = read(word, "--cells", 1, max_cells); });
+    sub_->add_flag("--ignore-contract", a_.ignore_contract,
+                   "Run a scenario that the model is not meant for");
+  }
+
+  void properties() {
+    text("--check", "all|NAME,...", "Properties such as F.6, or signatures such as S (all)",
+         [&](const std::string& word) {
+           if (split_list(word).empty()) throw BadInput("--check needs a name");
+           std::ranges::copy(split_list(word), std::back_inserter(a_.check.names));
+         });
+  }
+
+  void memory() {
+    text("--memory", "ORDER[,LABEL=ORDER...]",
+         "seq-cst, acq-rel or relaxed, for plain registers (seq-cst)",
+         [&](const std::string& word) { a_.memory += word + ','; });
+  }
+
+  void searching() {
+    a_.check.space.jobs = available_cores();
+    number("--jobs", a_.check.space.jobs, 1, 1024, "Cores to use (all)");
+    text("--no-reduce", "all|NAME,...", "Switch off hints, minimize, idle-steps or drafts",
+         [&](const std::string& list) {
+           Reductions& r = a_.check.space.reductions;
+           const std::array switches{&r.hints, &r.minimize, &r.idle_steps, &r.drafts};
+           for (const std::string& word : split_list(list)) {
+             const auto chosen =
+                 choice(word, "--no-reduce", {"hints", "minimize", "idle-steps", "drafts", "all"});
+             for (std::size_t k = 0; k < switches.size(); ++k) {
+               if (k == chosen || chosen == switches.size()) *switches[k] = false;
+             }
+           }
+         });
+    sub_->add_flag("--verbose", a_.verbose, "Log each stage of the search");
+    limits();
+  }
+
+  void limits() {
+    text("--time-limit", "SECONDS", "Give up after this long", [&](const std::string& word) {
+      double seconds = 0;
+      if (!absl::SimpleAtod(word, &seconds) || !(seconds > 0)) {
+        throw BadInput(fmt::format("--time-limit takes a number of seconds above 0, not '{}'",
+                                   printable(word)));
+      }
+      a_.limits.seconds = seconds;
+    });
+    text("--memory-limit", "MB", "Give up at this size (four fifths of what is free)",
+         [&](const std::string& word) {
+           a_.limits.megabytes = read(word, "--memory-limit", 1, 1 << 30);
+         });
+  }
+
+  void outputs(bool schedule) {
+    if (schedule) sub_->add_option("--save", a_.save, "Save the run's schedule")->type_name("FILE");
+    sub_->add_option("--html", a_.html, "Write a page that steps through the run")
+        ->type_name("FILE");
+    sub_->add_option("--svg", a_.svg, "Write the run's timeline")->type_name("FILE");
+    json();
+  }
+
+  void json() { sub_->add_flag("--json", a_.json, "Print one JSON object"); }
+
+  void text(const std::string& name, const std::string& form, const std::string& help,
+            const std::function<void(const std::string&)>& take) {
+    sub_->add_option(name)->description(help)->type_name(form)->take_all()->each(take);
+  }
+
+  template <class Number>
+  void number(const char* name, Number& target, Number lowest, Number highest,
+              const std::string& help) {
+    text(name, "N", help,
+         [=, &target](const std::string& word) { target = read(word, name, lowest, highest); });
+  }
+
+  template <class Number>
+  static Number read(const std::string& word, std::string_view option, Number lowest,
+                     Number highest) {
+    Number value{};
+    if (absl::SimpleAtoi(word, &value) && value >= lowest && value <= highest) return value;
+    throw BadInput(fmt::format("{} takes a whole number from {} to {}, not '{}'", option, lowest,
+                               highest, printable(word)));
+  }
+
+  Arguments& a_;
+  CLI::App app_{"A model checker for concurrent snapshot algorithms.", "snapcheck"};
+  CLI::App* sub_ = nullptr;
+  std::vector<std::string> names_;
+};
+
+}  // namespace
+
+Arguments parse_arguments(const std::vector<std::string>& words) {
+  Arguments arguments;
+  if (words.empty()) throw BadInput("no command was given");
+  arguments.program = words[0];
+  Parser(arguments).parse({words.begin() + 1, words.end()});
+  return arguments;
+}
+
+}  // namespace snapcheck

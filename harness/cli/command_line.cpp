@@ -1,0 +1,119 @@
+#include "snapcheck/command_line.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <iostream>
+#include <sstream>
+
+#include "harness/cli/commands.hpp"
+#include "harness/input/files.hpp"
+#include "harness/input/json.hpp"
+#include "harness/input/schedule_file.hpp"
+#include "harness/report/words.hpp"
+#include "harness/search/log.hpp"
+
+namespace snapcheck {
+namespace {
+
+void write_files(const Arguments& arguments, const Answer& answer) {
+  if (!arguments.save.empty() && answer.execution) {
+    save_schedule(arguments.save, answer.execution->problem, answer.execution->history);
+  } else if (!arguments.save.empty()) {
+    logger().warn("there is no run to save, so '{}' was not written", printable(arguments.save));
+  }
+  if (arguments.html.empty() && arguments.svg.empty()) return;
+  if (!answer.exhibit) {
+    logger().warn("there is no run to draw, so no page or picture was written");
+    return;
+  }
+  const Exhibit exhibit = answer.exhibit();
+  if (!arguments.html.empty()) write_atomically(arguments.html, page_of(exhibit));
+  if (!arguments.svg.empty()) write_atomically(arguments.svg, exhibit.svg());
+}
+
+/// Results go to the console, and the message of any error to `complain`.
+Exit execute(const std::vector<std::string>& words, const Console& console, bool show_progress,
+             const std::function<void(const std::string&)>& complain) {
+  bool json = std::ranges::count(words, "--json") != 0;
+  const auto fail = [&](Exit exit, const std::string& cause, Json more = Json::object(),
+                        const std::string& tail = "") {
+    more["error"] = cause;
+    if (json) console.out << dump(more) << '\n';
+    complain(cause + tail);
+    return exit;
+  };
+  try {
+    Arguments arguments = parse_arguments(words);
+    arguments.limits.show_progress = show_progress;
+    logger().set_level(arguments.verbose ? spdlog::level::debug : spdlog::level::info);
+    for (const std::string* path : {&arguments.save, &arguments.html, &arguments.svg}) {
+      if (!path->empty()) require_writable(*path);
+    }
+    const Answer answer = run_command(arguments, console);
+    console.out << answer.output << std::flush;
+    json = false;
+    if (!console.out) throw BadInput("cannot write to standard output");
+    write_files(arguments, answer);
+    return answer.exit;
+  } catch (const BadInput& error) {
+    return fail(Exit::bad_input, error.what());
+  } catch (const ScenarioFault& fault) {
+    if (!fault.schedule) return fail(Exit::fault, fault.what());
+    const std::string command = replay_command(words[0], fault.problem, {*fault.schedule});
+    return fail(Exit::fault, fault.what(), {{"schedule", *fault.schedule}, {"replay", command}},
+                "\nThe schedule that led there:\n  " + command);
+  } catch (const Stopped& stop) {
+    return fail(Exit::incomplete, stop.what());
+  } catch (const std::bad_alloc&) {
+    return fail(Exit::incomplete, "memory ran out");
+  } catch (const std::exception& error) {
+    return fail(Exit::fault, error.what());
+  }
+}
+
+/// Tools such as `timeout` send a signal twice, so a second one must not cut the report short.
+void on_interrupt(int /*signal*/) { Budget::interrupted = true; }
+
+}  // namespace
+
+Answer run_command(const Arguments& arguments, const Console& console) {
+  switch (arguments.command) {
+    case Command::check: return run_check(arguments);
+    case Command::replay: return run_replay(arguments);
+    case Command::list: return run_list(arguments);
+    case Command::sweep: return run_sweep(arguments);
+    case Command::find: return run_find(arguments);
+    case Command::history: return run_history(arguments);
+    case Command::explain: return run_explain(arguments);
+    case Command::step: return run_step(arguments, console);
+    case Command::learn: return run_learn(arguments);
+    case Command::help: break;
+  }
+  return {.output = arguments.help};
+}
+
+int command_line(int argc, const char* const* argv) {
+  // Not restarted, so that Ctrl-C also ends a wait for input.
+  struct sigaction action {};
+  action.sa_handler = on_interrupt;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  const Console console{std::cin, std::cout, isatty(STDIN_FILENO) != 0};
+  return static_cast<int>(
+      execute({argv, argv + argc}, console, isatty(STDERR_FILENO) != 0,
+              [](const std::string& message) { logger().error("{}", message); }));
+}
+
+CommandResult run(const std::vector<std::string>& words) {
+  std::istringstream in;
+  std::ostringstream out;
+  const bool json = std::ranges::count(words, "--json") != 0;
+  const Exit exit = execute(words, {in, out}, false, [&](const std::string& message) {
+    if (!json) out << "error: " << message << '\n';
+  });
+  return {static_cast<int>(exit), out.str()};
+}
+
+}  // namespace snapcheck

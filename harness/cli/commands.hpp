@@ -1,0 +1,54 @@
+// The commands. Each throws `BadInput` or `Fault`, or says what to print and write.
+#pragma once
+
+#include <iosfwd>
+
+#include "harness/cli/arguments.hpp"
+#include "harness/report/page.hpp"
+
+namespace snapcheck {
+
+enum class Exit : std::uint8_t { holds, violated, bad_input, incomplete, fault };
+
+[[nodiscard]] Exit exit_for(Verdict verdict);
+
+struct Answer {
+  Exit exit = Exit::holds;
+  /// As text or as JSON, whichever was asked for.
+  std::string output = {};
+  /// For `--save`.
+  std::optional<Execution> execution = {};
+  /// For `--html` and `--svg`. Called only if one of them was given.
+  std::function<Exhibit()> exhibit = {};
+};
+
+struct Console {
+  std::istream& in;
+  std::ostream& out;
+  bool interactive = false;
+};
+
+Answer run_check(const Arguments& arguments);
+Answer run_replay(const Arguments& arguments);
+Answer run_list(const Arguments& arguments);
+Answer run_sweep(const Arguments& arguments);
+Answer run_find(const Arguments& arguments);
+Answer run_history(const Arguments& arguments);
+Answer run_explain(const Arguments& arguments);
+Answer run_step(const Arguments& arguments, const Console& console);
+Answer run_learn(const Arguments& arguments);
+
+/// Any of them.
+Answer run_command(const Arguments& arguments, const Console& console);
+
+/// Throws `BadInput` unless there are so many operands.
+void require_operands(const Arguments& arguments, std::size_t least, std::size_t most,
+                      std::string_view usage);
+/// From MODEL and SCENARIO, the latter if there are two `words`.
+[[nodiscard]] Problem problem_of(const Arguments& arguments, std::span<const std::string> words);
+/// Throws `BadInput` for a scenario outside the contract, unless told to ignore that.
+void require_contract(const Arguments& arguments, const Problem& problem);
+[[nodiscard]] Answer answer_with(const Report& report, const Arguments& arguments);
+[[nodiscard]] std::string contract_text(const Contract& contract);
+
+}  // namespace snapcheck

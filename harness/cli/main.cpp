@@ -1,0 +1,3 @@
+#include "snapcheck/command_line.hpp"
+
+int main(int argc, char** argv) { return snapcheck::command_line(argc, argv); }

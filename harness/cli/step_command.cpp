@@ -1,0 +1,218 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_split.h>
+#include <fmt/format.h>
+
+#include <istream>
+#include <ostream>
+
+#include "harness/cli/commands.hpp"
+#include "harness/input/schedule_file.hpp"
+#include "harness/report/text.hpp"
+#include "harness/report/words.hpp"
+#include "harness/search/log.hpp"
+
+namespace snapcheck {
+namespace {
+
+constexpr std::string_view help = R"(Commands
+  0 1 1       take a step of each of these threads
+  run T       take thread T's steps until its operation returns
+  undo [N]    take back the last step, or the last N
+  reach       say whether a violation can still be reached from here
+  show        show the run so far
+  save FILE   save the schedule, for replay
+  help, quit
+)";
+
+class Session {
+ public:
+  Session(const Arguments& arguments, const Problem& problem, std::ostream& out)
+      : arguments_(arguments),
+        problem_(problem),
+        out_(out),
+        runner_(problem),
+        properties_(
+            blank_report(runner_.instance(), Search::replay, arguments.check.names).checked()) {
+    out_ << title_of(problem) << "\n\n" << help;
+    go_to({});
+  }
+
+  [[nodiscard]] bool violated() const {
+    return !judge_run(problem_, run_.history, properties_).broken.empty();
+  }
+
+  /// False for `quit`. A command that throws `BadInput` has changed nothing.
+  bool obey(const std::string& line) {
+    const std::pair<std::string, std::string> parts = absl::StrSplit(
+        absl::StripAsciiWhitespace(line), absl::MaxSplits(absl::ByAnyChar(" \t"), 1));
+    const std::string word = absl::AsciiStrToLower(parts.first);
+    const std::string rest(absl::StripAsciiWhitespace(parts.second));
+    if (word == "quit" || word == "q" || word == "exit") return false;
+    if (word.empty() || word.starts_with('#')) return true;
+    if (word == "help" || word == "?") {
+      out_ << help;
+    } else if (word == "undo" || word == "u") {
+      undo(rest.empty() ? 1 : number(rest));
+    } else if (word == "run") {
+      finish_operation(number(rest));
+    } else if (word == "reach") {
+      reach();
+    } else if (word == "show") {
+      out_ << '\n'
+           << run_text(run_.history, {}) << "\n  "
+           << replay_command(arguments_.program, problem_, script_of(run_.history)) << '\n';
+    } else if (word == "save") {
+      if (rest.empty()) throw BadInput("save needs a file name");
+      save_schedule(rest, problem_, run_.history);
+      out_ << fmt::format("Saved {} to {}\n", counted(run_.history.size(), "step"),
+                          printable(rest));
+    } else {
+      take_steps(line, word);
+    }
+    return true;
+  }
+
+ private:
+  static int number(const std::string& word) {
+    int value = 0;
+    if (absl::SimpleAtoi(word.starts_with('T') || word.starts_with('t') ? word.substr(1) : word,
+                         &value))
+      return value;
+    throw BadInput(fmt::format("expected a number, not '{}'", printable(word)));
+  }
+
+  void take_steps(const std::string& line, const std::string& first) {
+    if (std::ranges::none_of(first, absl::ascii_isdigit)) {
+      throw BadInput(fmt::format("unknown command '{}'. Try help.", printable(first)));
+    }
+    Schedule schedule = run_.history.schedule();
+    const std::vector<std::string> words =
+        absl::StrSplit(line, absl::ByAnyChar(" \t\r,;"), absl::SkipEmpty());
+    for (const std::string& word : words) schedule.push_back(number(word));
+    go_to(schedule);
+  }
+
+  void undo(int steps) {
+    Schedule schedule = run_.history.schedule();
+    if (steps < 0 || steps > std::ssize(schedule)) {
+      throw BadInput(fmt::format("cannot undo {} of {}", steps, counted(schedule.size(), "step")));
+    }
+    schedule.resize(schedule.size() - steps);
+    go_to(schedule);
+  }
+
+  void finish_operation(ThreadId t) {
+    Schedule schedule = run_.history.schedule();
+    for (int steps = 0; steps < StepBounds::undeclared; ++steps) {
+      schedule.push_back(t);
+      const History& history = runner_.replay({schedule}).history;
+      if (history.ops[history.steps.back().op].returned()) break;
+    }
+    go_to(schedule);
+  }
+
+  void reach() {
+    CheckOptions options = arguments_.check;
+    options.space.prefix = run_.history.schedule();
+    Budget budget(arguments_.limits);
+    const Report report = check(problem_, options, budget);
+    Budget::interrupted = false;
+    if (report.verdict() == Verdict::holds) {
+      out_ << "No violation is reachable from here.\n";
+    } else if (report.verdict() == Verdict::incomplete) {
+      out_ << "Not known: " << report.shortfall << ".\n";
+    } else {
+      const Execution& run = report.executions[0];
+      Schedule rest = run.history.schedule();
+      rest.erase(rest.begin(), rest.begin() + run_.history.size());
+      out_ << (rest.empty() ? fmt::format("{} is violated already.\n", run.broken[0].property->id)
+                            : fmt::format("A violation of {} is reachable from here: {}\n",
+                                          run.broken[0].property->id, fmt::join(rest, " ")));
+    }
+  }
+
+  void go_to(const Schedule& schedule) {
+    const StepId known = run_.history.size();
+    run_ = runner_.replay({schedule});
+    const History& history = run_.history;
+    for (StepId id = known; id < history.size(); ++id) {
+      const Operation& op = history.ops[history.steps[id].op];
+      out_ << fmt::format("{}: {}{}\n", history.step_name(id), describe(history, id),
+                          op.span.end == id
+                              ? fmt::format("; {} returns{}", to_text(op),
+                                            op.is_scan() ? ' ' + to_text(op.result) : "")
+                              : "");
+    }
+    out_ << fmt::format("\nMemory after {}\n{}Next\n{}", counted(history.size(), "step"), memory(),
+                        next_steps())
+         << broken_text(judge_run(problem_, history, properties_));
+  }
+
+  [[nodiscard]] std::string memory() const {
+    const History& history = run_.history;
+    Rows rows;
+    const RegisterInfo* previous = nullptr;
+    for (RegisterId reg = 0; reg < std::ssize(history.layout->registers); ++reg) {
+      const RegisterInfo& info = history.layout->registers[reg];
+      if (previous == nullptr || info.cell <= previous->cell || info.array != previous->array)
+        rows.emplace_back();
+      previous = &info;
+      const std::string links = links_after(history, reg, history.size());
+      rows.back().push_back(fmt::format("{} = {}{}", info.name,
+                                        value_after(history, reg, history.size()),
+                                        links.empty() ? "" : ", linked by " + links));
+    }
+    return table(rows);
+  }
+
+  [[nodiscard]] std::string next_steps() const {
+    Rows rows;
+    for (ThreadId t = 0; t < run_.history.threads(); ++t) {
+      rows.push_back({fmt::format("{}:", t), "finished"});
+      const std::optional<Action>& next = run_.next[t];
+      if (!next) continue;
+      rows.back()[1] = to_text(*std::ranges::find_if(
+          run_.history.ops, [&](auto& op) { return op.thread == t && !op.returned(); }));
+      rows.back().insert(rows.back().end(),
+                         {next->site->label, describe(*next, *run_.history.layout)});
+    }
+    return table(rows);
+  }
+
+  const Arguments& arguments_;
+  const Problem& problem_;
+  std::ostream& out_;
+  Runner runner_;
+  Properties properties_;
+  Run run_;
+};
+
+}  // namespace
+
+Answer run_step(const Arguments& arguments, const Console& console) {
+  require_operands(arguments, 1, 2, "step MODEL [SCENARIO]");
+  const Problem problem = problem_of(arguments, arguments.operands);
+  require_contract(arguments, problem);
+  return working_on(problem, [&] {
+    Session session(arguments, problem, console.out);
+    std::string line;
+    for (int number = 1; console.out << (console.interactive ? "> " : "") << std::flush; ++number) {
+      if (!std::getline(console.in, line)) break;
+      if (line.starts_with("\xef\xbb\xbf")) line.erase(0, 3);
+      if (!console.interactive)
+        console.out << "> " << printable(std::string(absl::StripAsciiWhitespace(line))) << '\n';
+      try {
+        if (!session.obey(line)) break;
+      } catch (const BadInput& error) {
+        // A script that goes on after a mistake would do something other than was meant.
+        if (!console.interactive) throw BadInput(fmt::format("line {}: {}", number, error.what()));
+        logger().error("{}", error.what());
+      }
+    }
+    if (Budget::interrupted) return Answer{Exit::incomplete, "\n"};
+    return Answer{session.violated() ? Exit::violated : Exit::holds};
+  });
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,156 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
+#include <fmt/format.h>
+
+#include "harness/cli/commands.hpp"
+#include "harness/report/report_json.hpp"
+#include "harness/report/text.hpp"
+#include "harness/report/words.hpp"
+#include "harness/sweep/sweep.hpp"
+
+namespace snapcheck {
+namespace {
+
+SweepPlan plan_of(const Arguments& arguments, const ModelType& model) {
+  SweepPlan plan{model.info.name,
+                 arguments.sizes,
+                 arguments.ignore_contract ? Contract{} : model.info.contract,
+                 {}};
+  std::set<std::string> names;
+  for (const std::string& name : arguments.check.names) names.insert(absl::AsciiStrToLower(name));
+  if (!names.contains("all")) plan.check.assign(names.begin(), names.end());
+  const std::size_t slash = arguments.shard.find('/');
+  if (slash == std::string::npos ||
+      !absl::SimpleAtoi(arguments.shard.substr(0, slash), &plan.shard) ||
+      !absl::SimpleAtoi(arguments.shard.substr(slash + 1), &plan.shards) || plan.shard < 1 ||
+      plan.shard > plan.shards) {
+    throw BadInput(
+        fmt::format("--shard takes K/N with K from 1 to N, not '{}'", printable(arguments.shard)));
+  }
+  return plan;
+}
+
+/// The plan of the whole sweep. `gaps` says which shards have no log.
+SweepPlan add_up(const std::vector<std::string>& paths, Progress& progress, std::string& gaps) {
+  std::optional<SweepPlan> whole;
+  std::set<int> present;
+  for (const std::string& path : paths) {
+    SweepPlan plan = read_sweep_log(path, progress);
+    present.insert(std::exchange(plan.shard, 1));
+    if (whole && whole->header() != plan.header()) {
+      throw BadInput(fmt::format("'{}' and '{}' are logs of different sweeps", printable(paths[0]),
+                                 printable(path)));
+    }
+    whole = plan;
+  }
+  SweepPlan plan = whole.value_or(SweepPlan{});
+  constexpr std::size_t most_named = 20;
+  std::vector<std::string> missing;
+  for (int shard = 1; shard <= plan.shards && missing.size() <= most_named; ++shard) {
+    if (!present.contains(shard))
+      missing.push_back(missing.size() < most_named ? fmt::format("{}/{}", shard, plan.shards)
+                                                    : "and more");
+  }
+  if (!missing.empty())
+    gaps = fmt::format("the log is missing for shard {}", fmt::join(missing, ", "));
+  plan.shards = 1;
+  return plan;
+}
+
+std::string scope_of(const SweepPlan& plan) {
+  return fmt::format(
+      "{}: up to {}, {} and {}; {} values; {}; checking {}{}", printable(plan.model),
+      counted(plan.sizes.ops, "operation"), counted(plan.sizes.threads, "thread"),
+      counted(plan.sizes.cells, "cell"), plan.sizes.repeat_values ? "repeated" : "distinct",
+      contract_text(plan.contract),
+      plan.check.empty() ? "all" : printable(fmt::format("{}", fmt::join(plan.check, ", "))),
+      plan.shards == 1 ? "" : fmt::format("; shard {}/{} only", plan.shard, plan.shards));
+}
+
+std::string conclusion_of(const SweepPlan& plan, const Coverage& coverage,
+                          const std::string& shortfall) {
+  const auto name = [](const Scenario& scenario) {
+    return fmt::format("{} ({}, {})", scenario.text(), counted(scenario.op_count(), "operation"),
+                       counted(scenario.cells, "cell"));
+  };
+  const std::string held = counted(coverage.held, "scenario");
+  const std::string_view share = plan.shards == 1 ? "" : " in this shard";
+  if (coverage.failure && !coverage.first_open) {
+    return fmt::format("VIOLATED: the smallest failing scenario{} is {}. All {} before it hold.",
+                       share, name(*coverage.failure), held);
+  }
+  if (!coverage.first_open)
+    return fmt::format("HOLDS on every interleaving of all {}{}.", held, share);
+  const std::string open =
+      fmt::format("{}. {} held, among them all{} before {}, which has no verdict.", shortfall, held,
+                  share, name(*coverage.first_open));
+  return coverage.failure
+             ? fmt::format("VIOLATED by {}. A smaller scenario may fail too, because {}",
+                           name(*coverage.failure), open)
+             : "INCOMPLETE: " + open;
+}
+
+}  // namespace
+
+Answer run_sweep(const Arguments& arguments) {
+  Progress progress;
+  SweepPlan plan;
+  std::string shortfall;
+  if (arguments.summary) {
+    require_operands(arguments, 1, SIZE_MAX, "sweep --summary LOG...");
+    plan = add_up(arguments.operands, progress, shortfall);
+  } else {
+    require_operands(arguments, 1, 1, "sweep MODEL --ops K --threads T --cells N");
+    const ModelType& model = find_model(arguments.operands[0]);
+    plan = plan_of(arguments, model);
+    // A bad --check is refused before a log is begun.
+    static_cast<void>(blank_report(Runner({&model, parse_scenario("scan")}).instance(),
+                                   Search::states, arguments.check.names));
+    std::optional<SweepLog> log;
+    if (!arguments.log.empty()) log.emplace(arguments.log, plan, progress);
+    shortfall = within_limits([&] {
+      sweep(model, plan, arguments.check, arguments.limits, progress, log ? &*log : nullptr);
+    });
+  }
+  const Coverage coverage = coverage_of(plan, progress);
+  if (!coverage.first_open) shortfall.clear();
+  if (coverage.first_open && shortfall.empty()) shortfall = "some scenarios were not finished";
+
+  Answer answer;
+  Json json{{"verdict", name_of(coverage.verdict())},
+            {"sweep", plan.header()},
+            {"held", coverage.held},
+            {"reason", shortfall.empty() ? Json() : Json(shortfall)},
+            {"first_open", nullptr},
+            {"failure", nullptr},
+            {"counterexample", nullptr}};
+  const auto describe = [](const Scenario& scenario) {
+    return Json{{"scenario", scenario.text()},
+                {"cells", scenario.cells},
+                {"operations", scenario.op_count()}};
+  };
+  if (coverage.first_open) json["first_open"] = describe(*coverage.first_open);
+  if (coverage.failure) json["failure"] = describe(*coverage.failure);
+  if (const ModelType* model = model_named(plan.model); model != nullptr && coverage.failure) {
+    CheckOptions options = arguments.check;
+    options.names = plan.check;
+    Budget budget(arguments.limits);
+    const Report report = check({model, *coverage.failure}, options, budget);
+    if (report.verdict() == Verdict::holds) {
+      throw BadInput(
+          fmt::format("the log has {} failing on {}, and now it holds: the model has changed, so "
+                      "start a new log",
+                      plan.model, coverage.failure->text()));
+    }
+    answer = answer_with(report, arguments);
+    json["counterexample"] = json_of(report, arguments.program)["counterexample"];
+  }
+  answer.exit = exit_for(coverage.verdict());
+  answer.output = arguments.json ? dump(json) + '\n'
+                                 : paragraph("Sweep of " + scope_of(plan), 2) + '\n' +
+                                       paragraph(conclusion_of(plan, coverage, shortfall), 2) +
+                                       (answer.output.empty() ? "" : '\n' + answer.output);
+  return answer;
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,79 @@
+#include "harness/report/report_json.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "harness/input/schedule_file.hpp"
+#include "harness/report/words.hpp"
+
+namespace snapcheck {
+namespace {
+
+/// Past 2^53 the last digits depend on the order of the additions, so they are rounded away.
+Json count_of(std::optional<double> count) {
+  if (!count || std::isinf(*count)) return nullptr;
+  if (*count < 0x1p53) return static_cast<std::uint64_t>(*count);
+  return std::stod(fmt::format("{:.13e}", *count));
+}
+
+}  // namespace
+
+Json json_of(const Problem& problem) {
+  return {{"model", problem.info().name},
+          {"scenario", problem.scenario.text()},
+          {"cells", problem.scenario.cells},
+          {"memory", problem.memory.text()}};
+}
+
+Json json_of(const Execution& execution, std::string_view program) {
+  const History& history = execution.history;
+  const Script script = script_of(history);
+  Json json = Json::object();
+  if (!execution.broken.empty()) json["property"] = execution.broken[0].property->id;
+  json["schedule"] = script.schedule;
+  json["stale"] = stale_steps(script);
+  json["minimal"] = execution.minimal;
+  Json& results = json["results"] = Json::array();
+  for (const Cells& result : outcome_of(history))
+    results.push_back(result.empty() ? Json() : Json(result));
+  Json& pending = json["pending"] = Json::array();
+  for (OpId op = 0; op < history.op_count(); ++op) {
+    if (history.ops[op].span.begun() && !history.ops[op].returned()) pending.push_back(op);
+  }
+  const auto explanation = order_of(execution);
+  json["linearization"] = explanation ? Json(explanation->order) : Json();
+  Json& broken = json["broken"] = Json::object();
+  for (const auto& entry : execution.broken)
+    broken[std::string(entry.property->id)] = entry.violation.sentence;
+  json["replay"] = replay_command(program, execution.problem, script);
+  return json;
+}
+
+Json json_of(const Report& report, std::string_view program) {
+  Json json{{"verdict", name_of(report.verdict())}};
+  json.update(json_of(report.problem));
+  json["search"] = name_of(report.search);
+  json["reason"] = report.shortfall.empty() ? Json() : Json(report.shortfall);
+  json["states"] = report.states;
+  json["runs"] = report.runs;
+  json["interleavings"] = count_of(report.interleavings);
+  json["outcomes"] = report.outcomes;
+  json["max_steps"] = {{"write", report.longest.write}, {"scan", report.longest.scan}};
+  Json& properties = json["properties"] = Json::object();
+  for (const PropertyResult& result : report.properties) {
+    Json& entry = properties[std::string(result.property->id)];
+    entry = {{"verdict", name_of(report.verdict(result))},
+             {"exhaustive", result.exhaustive},
+             {"exercised", result.exercised}};
+    const auto run =
+        std::ranges::find_if(report.executions, [&](auto& e) { return e.breaks(result.property); });
+    if (run != report.executions.end()) entry["schedule"] = run->history.schedule();
+  }
+  const Json run = report.executions.empty() ? Json() : json_of(report.executions[0], program);
+  json["counterexample"] = report.verdict() == Verdict::violated ? run : Json();
+  if (report.search == Search::replay) json["execution"] = run;
+  return json;
+}
+
+}  // namespace snapcheck

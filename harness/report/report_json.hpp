@@ -1,0 +1,13 @@
+// Reports for programs. docs/formats.md lists the fields, which are a promise.
+#pragma once
+
+#include "harness/input/json.hpp"
+#include "harness/search/report.hpp"
+
+namespace snapcheck {
+
+[[nodiscard]] Json json_of(const Problem& problem);
+[[nodiscard]] Json json_of(const Execution& execution, std::string_view program);
+[[nodiscard]] Json json_of(const Report& report, std::string_view program);
+
+}  // namespace snapcheck

@@ -1,0 +1,25 @@
+// Reports for a terminal.
+#pragma once
+
+#include "harness/search/report.hpp"
+
+namespace snapcheck {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+/// Columns two spaces apart, each line indented by two.
+[[nodiscard]] std::string table(const Rows& rows);
+/// Broken into lines that fit a terminal, the later ones indented.
+[[nodiscard]] std::string paragraph(std::string_view text, int indent = 0);
+
+/// The results, and then the steps with a column for each thread. `marked` steps get a star.
+[[nodiscard]] std::string run_text(const History& history, const std::vector<StepId>& marked);
+/// A sentence for each property that a run breaks.
+[[nodiscard]] std::string broken_text(const Execution& execution);
+/// The order that explains a run's results, if there is one.
+[[nodiscard]] std::string order_text(const Execution& execution);
+/// A line on what a search concluded, and how much it covered.
+[[nodiscard]] std::string headline_of(const Report& report);
+[[nodiscard]] std::string report_text(const Report& report, std::string_view program);
+
+}  // namespace snapcheck

@@ -1,0 +1,118 @@
+#include "harness/report/words.hpp"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+#include <fmt/format.h>
+
+#include "checks/construction.hpp"
+#include "checks/sequential.hpp"
+#include "harness/input/schedule_file.hpp"
+
+namespace snapcheck {
+namespace {
+
+std::string_view verb_of(Access access) {
+  constexpr std::array verbs{"read", "write", "LL", "SC", "VL", "CAS", "fetch-add"};
+  return verbs[static_cast<std::size_t>(access)];
+}
+
+}  // namespace
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  const std::string_view plural = noun.ends_with("ch") ? "es" : "s";
+  return fmt::format("{} {}{}", fmt::group_digits(count), noun, count == 1 ? "" : plural);
+}
+
+std::string title_of(const Problem& problem) {
+  return fmt::format("{} on {}, {}{}", problem.info().name, problem.scenario.text(),
+                     counted(problem.scenario.cells, "cell"),
+                     problem.memory.weak() ? ", memory " + problem.memory.text() : "");
+}
+
+std::string describe(const History& history, StepId id) {
+  const Step& step = history.steps[id];
+  const RegisterInfo& reg = history.register_of(id);
+  const bool plain = step.access == Access::read || step.access == Access::write;
+  std::string text = plain ? reg.name : fmt::format("{} {}", verb_of(step.access), reg.name);
+  if (!step.succeeded) return text + " fails";
+  if (step.writes()) return text + " := " + reg.values[step.written].text;
+  if (step.conditional()) return text + " holds";
+  return text + " → " + reg.values[step.read].text + (history.staleness(id) > 0 ? " (stale)" : "");
+}
+
+std::string describe(const Action& action, const Layout& layout) {
+  const RegisterInfo& reg = layout.registers[action.reg];
+  const bool stores = defined(action.operand) && action.access != Access::fetch_add;
+  return fmt::format("{} {}{}", verb_of(action.access), reg.name,
+                     stores ? " := " + reg.values[action.operand].text : "");
+}
+
+std::string fate_of(const Operation& op) {
+  if (op.failed) return "failed";
+  if (op.returned()) return op.is_scan() ? to_text(op.result) : "returned";
+  return op.span.begun() ? "pending" : "not begun";
+}
+
+std::string value_after(const History& history, RegisterId reg, int steps) {
+  const StepId write = history.last_write(reg, steps);
+  return history.layout->registers[reg]
+      .values[write == initially ? 0 : history.steps[write].written]
+      .text;
+}
+
+std::string links_after(const History& history, RegisterId reg, int steps) {
+  std::set<std::string> threads;
+  for (StepId id = history.last_write(reg, steps) + 1; id < steps; ++id) {
+    const Step& step = history.steps[id];
+    if (step.access == Access::load_link && step.reg == reg &&
+        history.ops[step.op].span.end >= steps) {
+      threads.insert(fmt::format("T{}", history.thread_of(id)));
+    }
+  }
+  return fmt::format("{}", fmt::join(threads, " "));
+}
+
+std::optional<Explanation> order_of(const Execution& execution) {
+  const auto& ops = execution.history.ops;
+  const Cells initial(execution.history.cells);
+  if (execution.problem.memory.weak()) {
+    const auto order = sequentially_consistent_order(ops, initial);
+    return order ? std::optional(Explanation{*order, "A sequentially consistent order"})
+                 : std::nullopt;
+  }
+  if (execution.problem.witness() != nullptr) {
+    const auto order = construct_linearization(execution.subject());
+    if (order && is_linearization(ops, initial, *order)) {
+      return Explanation{*order,
+                         "Linearization, built from S as in the proof and checked by running it"};
+    }
+  }
+  const Linearization found = linearize(ops, initial);
+  return found.exists() ? std::optional(Explanation{found.order, "A linearization"}) : std::nullopt;
+}
+
+std::string shell_word(std::string_view text) {
+  const auto among = [&](std::string_view marks) {
+    return std::ranges::all_of(text, [&](char c) {
+      return absl::ascii_isalnum(c) || marks.find(c) != std::string_view::npos;
+    });
+  };
+  if (!text.empty() && among("/._-+,")) return std::string(text);
+  if (among("/._-+,=| '")) return fmt::format("\"{}\"", text);
+  return fmt::format("'{}'", absl::StrReplaceAll(std::string(text), {{"'", R"('\'')"}}));
+}
+
+std::string replay_command(std::string_view program, const Problem& problem, const Script& script) {
+  const Scenario& scenario = problem.scenario;
+  std::string command = fmt::format("{} replay {} {}", shell_word(program),
+                                    shell_word(problem.info().name), shell_word(scenario.text()));
+  if (scenario.cells != scenario.implied_cells())
+    command += fmt::format(" --cells {}", scenario.cells);
+  if (problem.memory.weak()) command += " --memory " + shell_word(problem.memory.text());
+  command += fmt::format(" --schedule \"{}\"", fmt::join(script.schedule, " "));
+  if (!script.stale.empty())
+    command += fmt::format(" --stale \"{}\"", fmt::join(stale_steps(script), " "));
+  return command;
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,38 @@
+// The phrases that the text reports and the pages share.
+#pragma once
+
+#include "harness/search/report.hpp"
+
+namespace snapcheck {
+
+/// "1 state", "3,281 states".
+[[nodiscard]] std::string counted(std::uint64_t count, std::string_view noun);
+/// "jayanti1 on w0=2 | scan, 1 cell"
+[[nodiscard]] std::string title_of(const Problem& problem);
+/// "A[0] := 2", "LL X → true"
+[[nodiscard]] std::string describe(const History& history, StepId id);
+/// "write A[0]", "SC X"
+[[nodiscard]] std::string describe(const Action& action, const Layout& layout);
+/// "(2,4)", "returned", "pending" or "not begun".
+[[nodiscard]] std::string fate_of(const Operation& op);
+/// What each register holds after so many steps.
+[[nodiscard]] std::string value_after(const History& history, RegisterId reg, int steps);
+/// The threads whose links on a register are intact after so many steps: "T0 T2".
+[[nodiscard]] std::string links_after(const History& history, RegisterId reg, int steps);
+
+/// An order in which a run's operations can have taken effect.
+struct Explanation {
+  std::vector<OpId> order;
+  /// How it was found.
+  std::string heading;
+};
+
+/// By the paper's construction where that applies and works. Nothing if there is none.
+[[nodiscard]] std::optional<Explanation> order_of(const Execution& execution);
+
+/// One word for a POSIX shell, whatever it holds.
+[[nodiscard]] std::string shell_word(std::string_view text);
+[[nodiscard]] std::string replay_command(std::string_view program, const Problem& problem,
+                                         const Script& script);
+
+}  // namespace snapcheck
