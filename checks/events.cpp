@@ -118,11 +118,10 @@ class Deriver {
       draft.scan.exists = true;
       if (!draft.scan.span.begun()) draft.scan.span.start = step.time;
       if (!draft.scan.span.terminated()) draft.scan.span.end = step.time;
-      hand_on(id, draft, &VirtualScan::published);
+      hand_on(id, draft);
     } else if (note(id, draft.scan)) {
       stretch(id, draft.scan);
-      if (step.role() == Role::on) hand_on(id, draft, &VirtualScan::on);
-      if (step.role() == Role::off) hand_on(id, draft, &VirtualScan::off);
+      if (step.role() == Role::on || step.role() == Role::off) hand_on(id, draft);
     }
   }
 
@@ -145,9 +144,8 @@ class Deriver {
   }
 
   /// A phase that is handed on twice forks the virtual scan, and the axioms then object.
-  void hand_on(StepId id, Draft& draft, StepId VirtualScan::*phase) {
-    const bool extends = defined(draft.origin) && !defined(e_.scans[draft.origin].*phase) &&
-                         !e_.scans[draft.origin].exists;
+  void hand_on(StepId id, Draft& draft) {
+    const bool extends = e_.extends_origin(draft);
     if (extends) e_.scans[draft.origin] = draft.scan;
     e_.carries[id] = extends ? draft.origin : add(draft.scan);
     draft = {};
@@ -217,7 +215,7 @@ class Deriver {
 
   void find_forwarded() {
     for (VirtualId id = 0; id < e_.scan_count(); ++id) {
-      for (Cell i = 0; i < h_.cells; ++i) {
+      for (Cell i = 0; i < h_.cells && e_.scans[id].exists; ++i) {
         const StepId source = h_.source_of(e_.scans[id].b[i]);
         if (source < 0) continue;
         const EventId write = e_.delivers[source];
@@ -260,6 +258,17 @@ RegisterId VirtualScan::forwarding_register(const History& history, Cell i) cons
 
 const Write& Events::write(EventId event) const {
   return *std::ranges::find(writes, event, &Write::event);
+}
+
+bool Events::extends_origin(const Draft& draft) const {
+  if (!defined(draft.origin)) return false;
+  const VirtualScan& origin = scans[draft.origin];
+  const VirtualScan& scan = draft.scan;
+  const auto kept = [](StepId old, StepId now) { return !defined(old) || old == now; };
+  return !origin.exists && kept(origin.on, scan.on) && kept(origin.off, scan.off) &&
+         kept(origin.on_seen, scan.on_seen) && kept(origin.off_seen, scan.off_seen) &&
+         std::ranges::equal(origin.r, scan.r, kept) && std::ranges::equal(origin.a, scan.a, kept) &&
+         std::ranges::equal(origin.b, scan.b, kept);
 }
 
 const VirtualScan* Events::addressee(const History& history, OpId op) const {

@@ -98,6 +98,8 @@ struct Events {
 
   [[nodiscard]] int scan_count() const { return static_cast<int>(scans.size()); }
   [[nodiscard]] const Write& write(EventId event) const;
+  /// Whether a draft has all that its origin has. Otherwise handing it on forks the virtual scan.
+  [[nodiscard]] bool extends_origin(const Draft& draft) const;
   /// The paper's [f]σ: the virtual scan whose `on` a write found in X, if any.
   [[nodiscard]] const VirtualScan* addressee(const History& history, OpId write) const;
 };

@@ -38,7 +38,7 @@ class OrderSummary {
       const Draft* draft = now_.draft(t);
       key_ << (draft != nullptr);
       if (draft == nullptr) continue;
-      key_ << draft->origin;
+      key_ << draft->origin << e_.extends_origin(*draft);
       now_.write_changes(*draft, key_);
       virtual_scan(draft->scan, true);
     }
@@ -99,7 +99,8 @@ class OrderSummary {
     }
     if (signature_ == Signature::double_collect) return;
     if (current) key_ << defined(scan.off) << defined(scan.published);
-    if (current && !scan.exists) key_ << defined(scan.on);
+    if (current && relay_)
+      key_ << defined(scan.on) << defined(scan.on_seen) << defined(scan.off_seen);
     if (scan.span.terminated()) {
       key_ << ops_where(
           [&](const Operation& op) { return op.is_write() && op.span.start <= scan.span.end; });
@@ -131,7 +132,9 @@ class OrderSummary {
     const bool direct = h_.observes(scan.r[i], scan.b[i]);
     const bool forwarded = defined(source) && !direct;
     key_ << defined(source) << direct << current;
-    if (forwarded) key_ << (source == initially ? undefined : e_.delivers[source]);
+    const EventId write = forwarded && source != initially ? e_.delivers[source] : undefined;
+    // Nothing makes a writer put its value in A before it forwards it, so F.5c needs its own bit.
+    key_ << write << (defined(write) && h_.before(e_.write(write).a, scan.b[i]));
     // Once b_i is read, only one of r_i (F.7a) and a_i (F.6) matters, unless another thread can
     // still take them over, or J.1 is still open.
     const bool settled = !current || (!relay_ && defined(source) && defined(scan.off));

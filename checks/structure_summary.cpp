@@ -19,10 +19,14 @@ class StructureSummary {
 
   void write() {
     ThreadSet suspects;
-    for (VirtualId id = 0; id < e_.scan_count(); ++id) {
+    // Under A, a virtual scan is whole from the moment that it exists.
+    for (VirtualId id = 0; id < e_.scan_count() && !collects(); ++id) {
       const VirtualScan& scan = e_.scans[id];
-      // One that was never turned off still has F+.3d to answer to.
-      if (now_.reachable(id) || (defined(scan.on) && !defined(scan.off))) open_.push_back(&scan);
+      // One that is still on has F+.3d to answer to, even if it has ended.
+      if (now_.reachable(id) || now_.still_stands(scan.on) ||
+          (defined(scan.on) && !defined(scan.off))) {
+        open_.push_back(&scan);
+      }
       for (const auto stray : axioms::stray_resets(s_, scan, scan.reach(h_))) {
         const bool known = defined(scan.forwarding_register(h_, h_.register_of(stray.step).cell));
         if (known && defined(stray.draft_of)) suspects.set(stray.draft_of);
@@ -33,7 +37,7 @@ class StructureSummary {
       const Draft* draft = now_.draft(t);
       key_ << (draft != nullptr);
       if (draft == nullptr) continue;
-      key_ << position(draft->origin);
+      key_ << position(draft->origin) << e_.extends_origin(*draft);
       now_.write_changes(*draft, key_);
       open_.push_back(&draft->scan);
     }
@@ -50,6 +54,7 @@ class StructureSummary {
     if (op.is_scan() && !is_relay(*s_.witness)) key_ << position(e_.scan_of[id]);
     if (op.is_scan()) return;
     const Write& w = e_.write(event_of(h_, id));
+    const VirtualScan* scan = e_.addressee(h_, id);
     for (StepId k = op.span.start; k < h_.size(); ++k) {
       const Step& step = h_.steps[k];
       const bool links_b = step.access == Access::load_link &&
@@ -57,10 +62,9 @@ class StructureSummary {
       if (step.op != id || !(part_of_a_write(step.role()) || links_b)) continue;
       key_ << step.reg << static_cast<int>(step.role()) << links_b;
       if (step.role() == Role::f_validate) {
-        key_ << step.succeeded << (h_.source_of(k) == h_.source_of(w.x));
+        key_ << step.succeeded << (scan != nullptr && h_.observes(scan->on, k));
       }
     }
-    const VirtualScan* scan = e_.addressee(h_, id);
     key_ << undefined << defined(w.a) << (scan != nullptr);
     if (scan == nullptr) return;
     const RegisterId target = scan->forwarding_register(h_, w.cell);
@@ -90,8 +94,13 @@ class StructureSummary {
       });
     }
     std::vector<std::pair<RegisterId, int>> loose_ends;
-    for (const auto stray : axioms::stray_resets(s_, scan, scan.span.end)) {
-      loose_ends.emplace_back(h_.steps[stray.step].reg, stray.draft_of);
+    // A draft can still grow, and whoever joins a virtual scan makes one that reaches until then.
+    const bool grows = is_relay(*s_.witness) &&
+                       (!scan.exists || now_.still_stands(scan.on) || now_.still_stands(scan.off));
+    for (const auto stray : axioms::stray_resets(s_, scan, grows ? never : scan.span.end)) {
+      const bool after_its_end = h_.time_of(stray.step) > scan.span.end;
+      loose_ends.emplace_back(2 * h_.steps[stray.step].reg + (after_its_end ? 1 : 0),
+                              stray.draft_of);
     }
     // Forwards made before the scan chose its B must turn out to have gone to the right place.
     for (const Forward& forward : e_.forwards) {
@@ -129,12 +138,14 @@ class StructureSummary {
         }
       }
     }
-    for (RegisterId reg = 0; reg < count; ++reg) {
+    for (RegisterId reg = 0; reg < count && !collects(); ++reg) {
       const VirtualId carried = now_.carried_by(reg);
       key_ << flags[reg] << position(carried);
       if (defined(carried)) key_ << static_cast<int>(h_.steps[now_.last_write(reg)].role());
     }
   }
+
+  [[nodiscard]] bool collects() const { return s_.witness->signature == Signature::double_collect; }
 
   [[nodiscard]] std::int64_t position(const VirtualScan* scan) const {
     return std::ranges::find(open_, scan) - open_.begin();

@@ -47,7 +47,7 @@ void Visibility::observe_writes() {
   const bool collects = witness_.signature == Signature::double_collect;
   for (VirtualId id = 0; id < e_.scan_count(); ++id) {
     const VirtualScan& scan = e_.scans[id];
-    for (Cell i = 0; i < h_.cells; ++i) {
+    for (Cell i = 0; i < h_.cells && scan.exists; ++i) {
       const EventId write = write_read_by(h_, e_, scan.a[i]);
       if (defined(write) && (collects || h_.observes(scan.r[i], scan.b[i]))) {
         forwarding.reads_from.add(write, virtual_event(id));

@@ -8,11 +8,12 @@
 namespace snapcheck::axioms {
 namespace {
 
-/// Calls `visit(id, scan, i)` for each cell of each virtual scan.
+/// Calls `visit(id, scan, i)` for each cell of each virtual scan that the paper counts.
 template <class Visit>
 void for_each_cell(const Subject& s, Visit visit) {
   for (VirtualId id = 0; id < s.events.scan_count(); ++id) {
-    for (Cell i = 0; i < s.h.cells; ++i) visit(id, s.events.scans[id], i);
+    const VirtualScan& scan = s.events.scans[id];
+    for (Cell i = 0; i < s.h.cells && scan.exists; ++i) visit(id, scan, i);
   }
 }
 

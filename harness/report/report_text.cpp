@@ -75,7 +75,14 @@ std::string properties_text(const Report& report) {
   Rows rows;
   std::size_t group_start = 0;
   std::string_view group;
+  // Where a violation ended the search, a row for each property that it left open is only noise.
+  const bool cut_off = report.verdict() == Verdict::violated && report.shortfall.empty();
+  int left_open = 0;
   for (const PropertyResult& result : report.properties) {
+    if (cut_off && report.verdict(result) == Verdict::incomplete) {
+      ++left_open;
+      continue;
+    }
     const bool numbered = result.property->group() != result.property->id;
     const bool first = std::exchange(group, result.property->group()) != result.property->group();
     if (first) group_start = rows.size();
@@ -85,7 +92,11 @@ std::string properties_text(const Report& report) {
     if (row == rows.end()) row = rows.insert(row, {first ? std::string(group) : "", standing, ""});
     if (numbered) (*row)[2] += fmt::format("{} ", result.property->id);
   }
-  return fmt::format("\nProperties{}\n{}", chain_of(report.problem), table(rows));
+  return fmt::format("\nProperties{}\n{}{}", chain_of(report.problem), table(rows),
+                     left_open == 0 ? ""
+                                    : fmt::format("  The search stopped there, and is not "
+                                                  "exhaustive for {} more. --keep-going goes on.\n",
+                                                  left_open));
 }
 
 std::string size_of(const History& history) {

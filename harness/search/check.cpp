@@ -24,14 +24,10 @@ Properties choose(const Instance& instance, const std::vector<std::string>& name
   for (const std::string& name : names) {
     const Properties meant = absl::AsciiStrToLower(name) == "all" ? chosen : named(name);
     if (meant.empty()) throw BadInput(unknown_property(name));
-    // A signature does not apply just because a property that it borrows does.
-    const std::string_view group = meant.back()->group();
-    const bool borrowed = absl::AsciiStrToUpper(name) == "F+" || group == "M+";
     const auto applies = [&](const Property* property) {
-      return std::ranges::count(chosen, property) != 0 &&
-             (!borrowed || property->group().ends_with('+'));
+      return std::ranges::count(chosen, property) != 0;
     };
-    if (std::ranges::none_of(meant, applies)) {
+    if (!std::ranges::all_of(meant, applies)) {
       throw BadInput(fmt::format("'{}' does not apply to {}: {}", printable(name),
                                  problem.info().name, why_none_applies(problem)));
     }

@@ -103,8 +103,9 @@ class CyclicSearch {
       const int length = std::min(after[edge.thread] + 1, cap);
       int& longest = writing ? result_.longest.write : result_.longest.scan;
       longest = std::max(longest, length);
-      after[edge.thread] = static_cast<std::int16_t>(edge.ends ? 0 : length);
-      for (ThreadId t = 0; t < max_threads; ++t) after[t] = std::max(after[t], lengths[edge.to][t]);
+      after.set(edge.thread, edge.ends ? 0 : length);
+      std::ranges::transform(after.words, lengths[edge.to].words, after.words.begin(),
+                             Lengths::greater);
       return std::exchange(lengths[edge.to], after) != after;
     });
   }

@@ -21,18 +21,20 @@ constexpr int shards = 1 << shard_bits;
 /// Below this, a layer is done sooner than a thread is started.
 constexpr std::size_t parallel_layer = 2048;
 
+/// Not quite a page, so that the queues' ends do not all fall in the same cache sets.
 struct Block {
-  static constexpr int capacity = 510;
+  static constexpr int capacity = 503;
 
   Block* next;
-  int used;
   std::array<Word, capacity> words;
 };
 
 /// Records waiting for their rank's turn.
 struct Queue {
   Block* head = nullptr;
-  std::size_t count = 0;
+  std::uint32_t count = 0;
+  /// Of the head. The blocks behind it are full.
+  int used = Block::capacity;
 };
 
 using Layer = std::array<Queue, shards>;
@@ -71,7 +73,8 @@ class LayeredSearch {
         budget_(budget),
         result_(result),
         words_(machine.words()),
-        length_words_(options.measure_lengths ? (machine.threads() + 3) / 4 : 0),
+        length_words_(options.measure_lengths ? (machine.threads() - 1) / Lengths::per_word + 1
+                                              : 0),
         count_at_(words_ + length_words_),
         link_at_(count_at_ + (options.count ? 1 : 0)),
         stride_(link_at_ + (options.trace ? 1 : 0)) {
@@ -149,9 +152,12 @@ class LayeredSearch {
     if (count == 0) return;
     worker.merged.reset(count);
     for (const auto& layer : current_) {
+      int used = (*layer)[shard].used;
       for (Block* block = (*layer)[shard].head; block != nullptr; block = block->next) {
-        for (int at = 0; at < block->used; at += stride_) merge(worker.merged, &block->words[at]);
+        for (int at = 0; at + stride_ <= used; at += stride_)
+          merge(worker.merged, &block->words[at]);
         worker.spare.push_back(block);
+        used = Block::capacity;
       }
     }
     for (StateSet::Index index = 0; index < worker.merged.size(); ++index) {
@@ -165,12 +171,7 @@ class LayeredSearch {
     const auto [index, fresh] = set.insert(record);
     if (fresh) return;
     Word* known = set[index];
-    for (int k = words_; k < count_at_; ++k) {
-      // The greater of each pair of 15-bit lengths, four at a time.
-      constexpr Word tops = 0x8000'8000'8000'8000;
-      const Word keep = ((((known[k] | tops) - record[k]) & tops) >> 15) * 0xffff;
-      known[k] = (known[k] & keep) | (record[k] & ~keep);
-    }
+    for (int k = words_; k < count_at_; ++k) known[k] = Lengths::greater(known[k], record[k]);
     if (options_.count) {
       known[count_at_] = std::bit_cast<Word>(std::bit_cast<double>(known[count_at_]) +
                                              std::bit_cast<double>(record[count_at_]));
@@ -212,15 +213,14 @@ class LayeredSearch {
   }
 
   void unpack(const Word* record, Word* next, Machine::Effects& effects) const {
-    for (int k = 0; k < stride_; ++k) next[k] = record[k];
-    const std::array<Word, 2> lengths{length_words_ > 0 ? record[words_] : 0,
-                                      length_words_ > 1 ? record[words_ + 1] : 0};
-    effects.lengths = std::bit_cast<Lengths>(lengths);
+    copy_words(record, stride_, next);
+    effects.lengths.words[0] = length_words_ > 0 ? record[words_] : 0;
+    effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
   }
 
   void pack(Worker& worker, Word* record, ThreadId t) {
-    const auto lengths = std::bit_cast<std::array<Word, 2>>(worker.effects.lengths);
-    for (int k = 0; k < length_words_; ++k) record[words_ + k] = lengths[k];
+    if (length_words_ > 0) record[words_] = worker.effects.lengths.words[0];
+    if (length_words_ > 1) record[words_ + 1] = worker.effects.lengths.words[1];
     if (options_.trace) record[link_at_] |= static_cast<Word>(t);
     enqueue(worker, record);
   }
@@ -231,14 +231,13 @@ class LayeredSearch {
     if (rank >= worker.layers.size()) worker.layers.resize(rank + 1);
     if (!worker.layers[rank]) worker.layers[rank] = std::make_unique<Layer>();
     Queue& queue = (*worker.layers[rank])[hash_of(record, words_) >> (64 - shard_bits)];
-    if (queue.head == nullptr || queue.head->used + stride_ > Block::capacity) {
+    if (queue.used + stride_ > Block::capacity) {
       Block* block = worker.take_block();
       block->next = std::exchange(queue.head, block);
-      block->used = 0;
+      queue.used = 0;
     }
-    Word* slot = &queue.head->words[queue.head->used];
-    for (int k = 0; k < stride_; ++k) slot[k] = record[k];
-    queue.head->used += stride_;
+    copy_words(record, stride_, &queue.head->words[queue.used]);
+    queue.used += stride_;
     ++queue.count;
   }
 

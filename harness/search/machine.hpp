@@ -11,8 +11,42 @@ namespace snapcheck {
 
 using Word = std::uint64_t;
 
-/// How many steps each thread has taken in its current operation.
-using Lengths = std::array<std::int16_t, max_threads>;
+/// How many steps each thread has taken in its current operation: 15 bits each, four to a word.
+/// Always handled as whole words, because reading a word just after writing a part of it stalls.
+struct Lengths {
+  static constexpr int per_word = 4;
+
+  [[nodiscard]] int operator[](ThreadId t) const {
+    return static_cast<int>(words[t / per_word] >> shift(t) & 0xffff);
+  }
+  void set(ThreadId t, int length) {
+    Word& word = words[t / per_word];
+    word = (word & ~(Word{0xffff} << shift(t))) | static_cast<Word>(length) << shift(t);
+  }
+  /// The greater of each pair.
+  [[nodiscard]] static Word greater(Word x, Word y) {
+    constexpr Word tops = 0x8000'8000'8000'8000;
+    const Word keep = ((((x | tops) - y) & tops) >> 15) * 0xffff;
+    return (x & keep) | (y & ~keep);
+  }
+  bool operator==(const Lengths&) const = default;
+
+  std::array<Word, max_threads / per_word> words{};
+
+ private:
+  static int shift(ThreadId t) { return 16 * (t % per_word); }
+};
+
+/// Records are a few words long, for which a call of memcpy costs more than the copy.
+inline void copy_words(const Word* from, int count, Word* to) {
+  switch (count) {
+    case 4: to[3] = from[3]; [[fallthrough]];
+    case 3: to[2] = from[2]; [[fallthrough]];
+    case 2: to[1] = from[1]; [[fallthrough]];
+    case 1: to[0] = from[0]; break;
+    default: std::copy_n(from, count, to);
+  }
+}
 
 /// Packed states no longer fit their fields, which have been widened. The search starts again.
 struct Outgrown : std::exception {};
@@ -126,7 +160,7 @@ class Machine {
 inline void Machine::settle(Word* state, ThreadId t, NodeId id, Effects& effects) const {
   while (effects.skip_idle && tables_->nodes[id].kind == Node::Kind::idle) {
     id = tables_->moves[tables_->nodes[id].first_move].to;
-    ++effects.lengths[t];
+    effects.lengths.set(t, effects.lengths[t] + 1);
     if (effects.schedule != nullptr) effects.schedule->push_back(t);
   }
   thread_fields_[t].set(state, id);
@@ -146,8 +180,9 @@ inline bool Machine::try_step(Word* state, ThreadId t, Effects& effects, Miss& m
   }
   const Move& move = tables_->moves[mover.first_move + value];
   int& longest = mover.op == OpKind::write ? effects.longest.write : effects.longest.scan;
-  longest = std::max<int>(longest, ++effects.lengths[t]);
-  if (move.ends) effects.lengths[t] = 0;
+  const int length = effects.lengths[t] + 1;
+  longest = std::max(longest, length);
+  effects.lengths.set(t, move.ends ? 0 : length);
   if (effects.schedule != nullptr) effects.schedule->push_back(t);
   settle(state, t, move.to, effects);
 

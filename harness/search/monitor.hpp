@@ -3,7 +3,6 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include <deque>
 #include <functional>
 
 #include "harness/relacy/instance.hpp"
@@ -55,7 +54,7 @@ class Monitor {
   virtual StateId advance(StateId state, EventKind event, ThreadSet abandoned) = 0;
 
   const Instance& instance;
-  std::deque<Event> events;
+  std::vector<Event> events;
 
  private:
   static std::uint64_t key(StateId state, EventKind event, ThreadSet abandoned) {

@@ -1,7 +1,10 @@
 // Relacy's own searches: every run is a real one, judged whole.
 #include <fmt/format.h>
 
+#include <bit>
+
 #include "harness/input/errors.hpp"
+#include "harness/relacy/choosers.hpp"
 #include "harness/search/counterexample.hpp"
 #include "harness/search/searches.hpp"
 
@@ -26,7 +29,13 @@ std::string shortfall_of(const CheckOptions& options, const Problem& problem, bo
   return cut_short ? "a thread spins, so there is no end to the interleavings" : "";
 }
 
-void require_known_labels(const Instance& instance) {
+/// A search that stopped early may not have met every label, so random runs look for the rest.
+void require_known_labels(Runner& runner) {
+  const Instance& instance = runner.instance();
+  constexpr unsigned tries = 1000;
+  for (unsigned seed = 0; seed < tries && !instance.problem().memory.by_label.empty(); ++seed) {
+    static_cast<void>(runner.run(at_random(seed)));
+  }
   std::vector<std::string> labels;
   for (const auto& site : instance.layout()->sites) labels.push_back(site->label);
   for (const auto& entry : instance.problem().memory.by_label) {
@@ -42,6 +51,8 @@ void require_known_labels(const Instance& instance) {
 void search_under_relacy(const CheckOptions& options, Budget& budget, Report& report) {
   const Problem& problem = report.problem;
   Runner runner(problem);
+  // Relacy's searches assume that the model is deterministic, and do not check.
+  LocalStates determinism(runner, false);
   relacy::restart(options.relacy);
   budget.begin("runs");
   bool more = true;
@@ -49,6 +60,7 @@ void search_under_relacy(const CheckOptions& options, Budget& budget, Report& re
   while (more && (options.keep_going || report.executions.empty())) {
     budget.spend(1);
     const Run& run = runner.explore(scheduler_for(options.search), options.space.prefix, more);
+    if (report.runs < 64 || std::has_single_bit(report.runs)) determinism.confirm(run.history);
     cut_short = cut_short || run.cut_short;
     const std::size_t known = report.violated().size();
     report.take_in({run.history, problem.witness(), problem.bounds()});
@@ -58,8 +70,8 @@ void search_under_relacy(const CheckOptions& options, Budget& budget, Report& re
     }
     if (++report.runs == options.runs && options.search == Search::random) more = false;
   }
+  require_known_labels(runner);
   if (!more) {
-    require_known_labels(runner.instance());
     report.shortfall = shortfall_of(options, problem, cut_short);
     report.all_outcomes = report.shortfall.empty();
     for (PropertyResult& result : report.properties) result.exhaustive = report.all_outcomes;

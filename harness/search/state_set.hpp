@@ -40,8 +40,7 @@ class StateSet {
     if (size_ == capacity_) make_room(2 * capacity_);
     Index& slot = slot_for(record);
     if (slot != 0) return {slot - 1, false};
-    Word* copy = (*this)[size_];
-    for (int k = 0; k < stride_; ++k) copy[k] = record[k];
+    copy_words(record, stride_, (*this)[size_]);
     slot = ++size_;
     return {slot - 1, true};
   }

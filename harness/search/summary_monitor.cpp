@@ -36,6 +36,7 @@ void SummaryMonitor::rebuild(StateId state, EventKind then) {
   if (defined(then)) chain_.push_back(then);
   for (; state != 0; state = states_[state].parent) chain_.push_back(states_[state].event);
   history_.rewind();
+  last_write_.assign(instance.register_count(), initially);
   for (auto kind = chain_.rbegin(); kind != chain_.rend(); ++kind) {
     const Event& event = events[*kind];
     Step step = event.step;
@@ -45,8 +46,8 @@ void SummaryMonitor::rebuild(StateId state, EventKind then) {
         step.link = id;
       }
     }
-    history_.append(step,
-                    step.reads() ? history_.last_write(step.reg, history_.size()) : undefined);
+    history_.append(step, last_write_[step.reg]);
+    if (step.writes()) last_write_[step.reg] = history_.size() - 1;
     if (event.result) history_.finish(*event.result);
   }
   subject_.refresh();
@@ -62,8 +63,9 @@ std::string_view SummaryMonitor::key_of(const Subject& subject, ThreadSet abando
 Monitor::StateId SummaryMonitor::add(StateId parent, EventKind event, std::string_view key) {
   auto* copy = static_cast<char*>(keys_.allocate(key.size(), 1));
   std::ranges::copy(key, copy);
-  states_.push_back({parent, event, {copy, key.size()}});
-  return ids_[states_.back().key] = static_cast<StateId>(states_.size()) - 1;
+  states_.push_back({parent, event});
+  return ids_[state_keys_.emplace_back(copy, key.size())] =
+             static_cast<StateId>(states_.size()) - 1;
 }
 
 void SummaryMonitor::aim_at(Test goal) {
@@ -82,7 +84,7 @@ bool SummaryMonitor::is_goal(StateId state) {
 }
 
 bool SummaryMonitor::agrees(StateId state, const History& history) {
-  const std::string_view key = states_[state].key;
+  const std::string_view key = state_keys_[state];
   const ThreadSet abandoned(static_cast<unsigned char>(key[0]));
   return key == key_of(Subject(history, subject_.witness, subject_.bounds), abandoned);
 }

@@ -28,10 +28,9 @@ class SummaryMonitor final : public Monitor {
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 
  private:
-  struct State {
+  struct Origin {
     StateId parent;
     EventKind event;
-    std::string_view key;
   };
   enum class Answer : std::uint8_t { unknown, no, yes };
 
@@ -47,7 +46,10 @@ class SummaryMonitor final : public Monitor {
   Subject subject_;
   Key key_;
   std::vector<EventKind> chain_;
-  std::deque<State> states_;
+  std::vector<StepId> last_write_;
+  /// By state. The origins are apart from the keys because rebuilding chases them.
+  std::vector<Origin> states_;
+  std::deque<std::string_view> state_keys_;
   std::pmr::monotonic_buffer_resource keys_;
   absl::flat_hash_map<std::string_view, StateId> ids_;
   Test goal_;

@@ -13,11 +13,16 @@
 namespace snapcheck {
 namespace {
 
-/// A process that checks one scenario and writes one line of JSON. It is killed with this object.
+struct Task {
+  ScenarioIndex index;
+  Scenario scenario;
+};
+
+/// A process that works on some tasks and writes one piece of JSON. It is killed with this object.
 class Child {
  public:
-  Child(ScenarioIndex at, Scenario checked, const std::function<Json()>& work)
-      : index(at), scenario(std::move(checked)) {
+  Child(std::vector<Task> batch, const std::function<Json(const std::vector<Task>&)>& work)
+      : tasks(std::move(batch)) {
     std::array<int, 2> ends{};
     const pid_t parent = getpid();
     if (pipe(ends.data()) != 0 || (pid_ = fork()) < 0) {
@@ -28,8 +33,9 @@ class Child {
       prctl(PR_SET_PDEATHSIG, SIGKILL);
       dup2(ends[1], STDOUT_FILENO + 2);
       close_range(STDOUT_FILENO + 3, ~0U, 0);
-      _exit(getppid() == parent && dprintf(STDOUT_FILENO + 2, "%s", dump(work()).c_str()) > 0 ? 0
-                                                                                              : 1);
+      _exit(getppid() == parent && dprintf(STDOUT_FILENO + 2, "%s", dump(work(tasks)).c_str()) > 0
+                ? 0
+                : 1);
     }
     close(ends[1]);
     pipe_ = ends[0];
@@ -45,7 +51,7 @@ class Child {
 
   [[nodiscard]] pollfd watch() const { return {pipe_, POLLIN, 0}; }
 
-  /// Waits for its answer.
+  /// Waits for the results of its first few tasks. If it died, the result is as for one task.
   Json result() {
     std::string text;
     std::array<char, 4096> buffer{};
@@ -56,13 +62,13 @@ class Child {
     waitpid(std::exchange(pid_, 0), &status, 0);
     if (Json::accept(text)) return Json::parse(text);
     if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL) {
-      return {{"verdict", name_of(Verdict::incomplete)}, {"reason", "its process was killed"}};
+      return Json::object(
+          {{"verdict", name_of(Verdict::incomplete)}, {"reason", "its process was killed"}});
     }
     return {{"fault", "the check ended without a result"}};
   }
 
-  const ScenarioIndex index;
-  const Scenario scenario;
+  const std::vector<Task> tasks;
 
  private:
   pid_t pid_ = 0;
@@ -105,49 +111,85 @@ class Sweep {
     ScenarioIndex next = 0;
     for_each_scenario(plan.sizes, plan.contract, [&](const Scenario& scenario) {
       const ScenarioIndex index = next++;
-      if (!plan.includes(index) || progress_.holds(index)) return !progress_.past_failure(index);
-      while (children_.size() >= jobs_) wait();
-      if (progress_.past_failure(index)) return false;
-      children_.emplace_back(index, scenario, [&] {
-        return check_one({&model_, scenario}, options_, each_);
-      });
-      return true;
+      if (plan.includes(index) && !progress_.holds(index)) waiting_.emplace(index, scenario);
+      while (waiting_.size() >= 2 * jobs_ * batch_size_) advance();
+      return !progress_.past_failure(index);
     });
-    while (!children_.empty()) wait();
+    while (!waiting_.empty() || !children_.empty()) advance();
   }
 
  private:
-  void wait() {
+  /// Starting a process costs more than a small scenario does, so each takes several. Once they
+  /// prove slow it hands the rest back, to be shared out again.
+  [[nodiscard]] Json check_some(const std::vector<Task>& tasks) const {
+    const Budget clock;
+    Json results = Json::array();
+    for (const Task& task : tasks) {
+      results.push_back(check_one({&model_, task.scenario}, options_, each_));
+      if (clock.elapsed() > 0.05 || results.back().value("verdict", "") != name_of(Verdict::holds))
+        break;
+    }
+    return results;
+  }
+
+  void advance() {
+    std::erase_if(waiting_, [&](const auto& task) { return progress_.past_failure(task.first); });
+    children_.remove_if(
+        [&](const Child& child) { return progress_.past_failure(child.tasks[0].index); });
+    while (children_.size() < jobs_ && !waiting_.empty()) {
+      std::vector<Task> batch;
+      const std::size_t size = std::min(batch_size_, (waiting_.size() + jobs_ - 1) / jobs_);
+      while (batch.size() < size) {
+        auto task = waiting_.extract(waiting_.begin());
+        batch.push_back({task.key(), std::move(task.mapped())});
+      }
+      children_.emplace_back(std::move(batch),
+                             [&](const auto& tasks) { return check_some(tasks); });
+    }
     std::vector<pollfd> watched;
     for (const Child& child : children_) watched.push_back(child.watch());
     constexpr int milliseconds = 50;
-    poll(watched.data(), watched.size(), milliseconds);
+    if (!watched.empty()) poll(watched.data(), watched.size(), milliseconds);
     budget_.poll();
     auto child = children_.begin();
     for (const pollfd& entry : watched) {
-      if (entry.revents != 0) take(*child);
+      if (entry.revents != 0) collect(*child);
       child = entry.revents != 0 ? children_.erase(child) : std::next(child);
     }
-    children_.remove_if(
-        [&](const Child& running) { return progress_.past_failure(running.index); });
   }
 
-  void take(Child& child) {
-    const Json result = child.result();
+  void collect(Child& child) {
+    Json results = child.result();
+    if (!results.is_array()) {
+      // It died. Only by trying them alone can its tasks show which was to blame.
+      results = child.tasks.size() == 1 ? Json::array({results}) : Json::array();
+      most_in_batch_ = 1;
+    }
+    batch_size_ = std::clamp<std::size_t>(2 * results.size(), 1, most_in_batch_);
+    for (std::size_t k = 0; k < child.tasks.size(); ++k) {
+      const Task& task = child.tasks[k];
+      if (k < results.size()) {
+        take(task, results[k]);
+      } else {
+        waiting_.emplace(task.index, task.scenario);
+      }
+    }
+  }
+
+  void take(const Task& task, const Json& result) {
     if (result.contains("bad_input")) throw BadInput(result["bad_input"].get<std::string>());
     if (result.contains("fault")) {
       const Json schedule = result.value("schedule", Json());
       throw ScenarioFault(
           Fault(result["fault"],
                 schedule.is_null() ? std::nullopt : std::optional(schedule.get<Schedule>())),
-          {&model_, child.scenario});
+          {&model_, task.scenario});
     }
-    Json line{{"index", child.index},
-              {"scenario", child.scenario.text()},
-              {"cells", child.scenario.cells}};
+    Json line{
+        {"index", task.index}, {"scenario", task.scenario.text()}, {"cells", task.scenario.cells}};
     line.update(result);
     if (log_ != nullptr) log_->append(line);
-    progress_.record(child.index, verdict_named(result["verdict"].get<std::string>()));
+    progress_.record(task.index, verdict_named(result["verdict"].get<std::string>()));
     budget_.spend(1);
   }
 
@@ -158,6 +200,9 @@ class Sweep {
   std::size_t jobs_ = 1;
   Progress& progress_;
   SweepLog* log_;
+  std::size_t batch_size_ = 1;
+  std::size_t most_in_batch_ = 128;
+  std::map<ScenarioIndex, Scenario> waiting_;
   std::list<Child> children_;
 };
 

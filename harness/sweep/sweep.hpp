@@ -1,7 +1,7 @@
-// Checks scenario after scenario, each in a process of its own.
+// Checks scenario after scenario, in short-lived processes.
 //
 // Relacy is one to a process, so that is how a sweep uses every core. It also means that nothing a
-// scenario leaks or breaks outlives it.
+// model leaks can add up.
 #pragma once
 
 #include "harness/search/check.hpp"
