@@ -1,0 +1,135 @@
+"""Measures wall time and peak memory beside SPIN and Relacy's full search, and prints Markdown.
+
+Usage: benchmark.py SNAPCHECK [--quick]. With --quick, the searches that take minutes are left out.
+"""
+
+import json
+import os
+import random
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+SNAPCHECK = os.path.abspath(sys.argv[1])
+QUICK = "--quick" in sys.argv[2:]
+BASELINE = Path(__file__).resolve().with_name("jayanti3.pml")
+TWO_SCANNERS = "w0=1 w1=2 | scan | scan"
+ONLY_LINEARIZABLE = ["--check", "linearizable"]
+
+
+@dataclass
+class Measured:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def measure(command, repeats):
+    """The median time and the greatest peak. GNU time reports the peak of the command alone."""
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=True)
+        runs.append(Measured(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout))
+    return Measured(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].output)
+
+
+def check(model, scenario, *options, jobs=1, repeats=3):
+    """Exit status 0 is required, so only a search that was complete is ever reported."""
+    run = measure([SNAPCHECK, "check", model, scenario, "--json", "--jobs", str(jobs), *options], repeats)
+    report = json.loads(run.output)
+    return run, report["states"] or report["runs"]
+
+
+def spin():
+    subprocess.run(["spin", "-DN=2", "-DWRITES=2", "-DSCANNERS=2", "-a", BASELINE], check=True, capture_output=True)
+    subprocess.run("gcc -O2 -DSAFETY -DNOFAIR -DNOBOUNDCHECK -DMEMLIM=16000 -o pan pan.c".split(), check=True)
+    run = measure(["./pan", "-w26"], 1)
+    if "errors: 0" not in run.output or "Search not completed" in run.output:
+        sys.exit(run.output)
+    return run, int(float(re.search(r"(\S+) states, stored", run.output)[1]))
+
+
+def table(title, *columns):
+    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}", flush=True)
+
+
+def row(name, result, peer=None):
+    run, size = result
+    cells = [name.replace("|", "\\|"), f"{size:,}", f"{run.seconds:.3g} s", f"{run.megabytes:,.0f} MB"]
+    if peer:
+        cells += [f"{peer[0].seconds / run.seconds:,.1f}", f"{run.megabytes / peer[0].megabytes:.3f}"]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def history(operations, processes=20):
+    """A true history of an atomic object: one cell for each process, and values that repeat."""
+    dice, memory, running = random.Random(1), [0] * processes, {}
+    with open("history.jsonl", "w", encoding="utf-8") as file:
+        for _ in range(3 * operations):
+            p = dice.randrange(processes)
+            op = running.get(p)
+            if op is None:
+                write = dice.random() < 0.5
+                op = running[p] = {"process": p, "type": "invoke", "f": "write" if write else "scan",
+                                   "value": [p, dice.randrange(3)] if write else None}
+            elif op["type"] == "invoke":
+                if op["f"] == "write":
+                    memory[p] = op["value"][1]
+                op.update(type="ok", value=op["value"] or list(memory))
+                continue
+            else:
+                del running[p]
+            print(json.dumps(op), file=file)
+    run = measure([SNAPCHECK, "history", "history.jsonl", "--json"], 5)
+    return run, json.loads(run.output)["operations"]
+
+
+def main():
+    figures = ["time", "memory"]
+    ratios = [*figures, "times as fast", "share of memory"]
+
+    table("Beside SPIN", "search", "states", *ratios)
+    peer = spin()
+    row("SPIN", peer, peer)
+    for jobs in (1, 2):
+        row(f"snapcheck, `--jobs {jobs}`", check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, jobs=jobs), peer)
+    for reduction in ("idle-steps", "minimize"):
+        row(f"`--jobs 1 --no-reduce {reduction}`",
+            check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, "--no-reduce", reduction), peer)
+
+    table("Beside Relacy's full search", "search", "runs or states", *ratios)
+    figure = ["jayanti1", "w0=2 w0=3 | w1=4 | scan", *ONLY_LINEARIZABLE]
+    peer = check(*figure, "--search", "full")
+    row("`full`", peer, peer)
+    row("`states`", check(*figure, repeats=9), peer)
+
+    table("Other scenarios, with two jobs", "model, scenario, properties", "states", *figures)
+    for model, scenario, names, slow in [
+        ("jayanti1", "w0=2 w1=3 | scan", "all", False),
+        ("jayanti3", "w0=1 | scan", "all", False),
+        ("afek", "w0=1 w0=2 | w1=3 | scan", "all", False),
+        ("jayanti3", "w0=1 scan | w1=2 scan", "all", False),
+        ("jayanti3", "w0=1 | scan | scan", "all", False),
+        ("jayanti2", "w0=1 | w0=2 | w1=3 | scan", "all", False),
+        ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", "all", False),
+        ("jayanti3", "w0=1 w1=2 w0=3 | scan | scan", "linearizable", False),
+        ("jayanti3", "w0=1 | scan | scan | scan", "linearizable", False),
+        ("jayanti3", TWO_SCANNERS, "all", True),
+    ]:
+        if not (slow and QUICK):
+            row(f"{model}, `{scenario}`, {names}", check(model, scenario, "--check", names, jobs=2, repeats=1 if slow else 3))
+
+    table("Recorded histories", "history", "operations", *figures)
+    for operations in (500, 5_000, 50_000):
+        row("20 processes", history(operations))
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    os.chdir(scratch)
+    main()

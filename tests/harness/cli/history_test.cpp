@@ -1,0 +1,157 @@
+#include <fmt/format.h>
+
+#include "checks/linearizability.hpp"
+#include "harness/input/history_file.hpp"
+#include "harness/input/json.hpp"
+#include "tests/support/encodings.hpp"
+#include "tests/support/support.hpp"
+
+namespace snapcheck::test {
+namespace {
+
+std::string line(int process, std::string_view type, std::string_view f,
+                 std::string_view value = "null") {
+  return fmt::format(R"({{"process":{},"type":"{}","f":"{}","value":{}}})"
+                     "\n",
+                     process, type, f, value);
+}
+
+std::string scan(int process, std::string_view result) {
+  return line(process, "invoke", "scan") + line(process, "ok", "scan", result);
+}
+
+/// From a true atomic object, under many threads that write few values to shared cells.
+std::string atomic_history(int operations, int processes, int cells) {
+  Random random(1);
+  Cells memory(cells);
+  std::vector<std::string> reply(processes);
+  std::vector<std::optional<Operation>> open(processes);
+  std::string text;
+  while (operations > 0) {
+    const int p = between(random, 0, processes - 1);
+    std::optional<Operation>& op = open[p];
+    const auto entry = [&](std::string_view type) {
+      return op->is_write() ? line(p, type, "write", fmt::format("[{},{}]", op->cell, op->value))
+                            : line(p, type, "scan", fmt::format("[{}]", fmt::join(memory, ",")));
+    };
+    if (!op) {
+      op = {p, between(random, 0, 1) == 0 ? OpKind::write : OpKind::scan,
+            between(random, 0, cells - 1), between(random, 0, 2)};
+      text += entry("invoke");
+      --operations;
+    } else if (reply[p].empty()) {
+      if (op->is_write()) memory[op->cell] = op->value;
+      reply[p] = entry("ok");
+    } else {
+      text += std::exchange(reply[p], "");
+      op.reset();
+    }
+  }
+  return text;
+}
+
+class RecordedHistoryFile : public InScratch {
+ protected:
+  static CommandResult judged(const std::string& text, std::vector<std::string> options = {}) {
+    write_file("h.jsonl", text);
+    options.insert(options.begin(), {"history", "h.jsonl"});
+    return snapcheck(options);
+  }
+
+  const std::string write = line(0, "invoke", "write", "[0,5]");
+  const std::string stale =
+      write + line(0, "ok", "write", "[0,5]") + scan(1, "[0,0]") + scan(1, "[5,0]");
+};
+
+TEST_F(RecordedHistoryFile, GivesALinearizationOrTheShortestPrefixWithNone) {
+  EXPECT_EQ(
+      Json::parse(
+          judged(write + scan(1, "[0]") + scan(1, "[5]"), {"--json"}).output)["linearization"],
+      Json({1, 0, 2}));
+  const CommandResult result = judged(stale, {"--json"});
+  EXPECT_EQ(result.status, 1);
+  EXPECT_EQ(Json::parse(result.output)["counterexample"]["line"], 4);
+  EXPECT_THAT(judged(stale).output, HasSubstr("had replaced the 0 in cell 0"));
+}
+
+TEST_F(RecordedHistoryFile, FailMeansNoEffectAndInfoMeansPending) {
+  EXPECT_EQ(judged(write + line(0, "fail", "write") + scan(1, "[5]")).status, 1);
+  EXPECT_EQ(judged(write + line(0, "fail", "write") + scan(1, "[0]")).status, 0);
+  EXPECT_THAT(judged(write + scan(1, "[5]") + line(0, "fail", "write")).output,
+              HasSubstr("ends at line 4"));
+  EXPECT_EQ(judged(write + line(0, "info", "write") + scan(0, "[0]") + scan(1, "[5]")).status, 0);
+  EXPECT_EQ(judged(write + line(0, "info", "write") + scan(1, "[5]") + scan(1, "[0]")).status, 1);
+}
+
+TEST_F(RecordedHistoryFile, StartsFromTheInitialValue) {
+  EXPECT_EQ(judged(scan(0, "[-1,-1]")).status, 1);
+  EXPECT_EQ(judged(scan(0, "[-1,-1]"), {"--initial", "-1"}).status, 0);
+}
+
+TEST_F(RecordedHistoryFile, LoadsHoweverItWasSaved) {
+  std::vector<std::string> forms = saved_every_way(stale);
+  forms.push_back(absl::StrReplaceAll(stale, {{"{", R"({"time":1.5,"note":{"a":"]},\""},)"}}));
+  forms.push_back(
+      "[\n" +
+      absl::StrReplaceAll(forms.back().substr(0, forms.back().size() - 1), {{"\n", ",\n"}}) +
+      "\n]\n");
+  forms.push_back(R"({"process":"nemesis","type":"info","f":"start"})"
+                  "\n" +
+                  stale);
+  for (const std::string& bytes : forms) {
+    const CommandResult result = judged(bytes, {"--json"});
+    EXPECT_EQ(result.status, 1) << result.output;
+    EXPECT_THAT(result.output, HasSubstr(R"("operations":3,"cells":2)"));
+  }
+  EXPECT_EQ(shell("snapcheck history - < h.jsonl").status, 1);
+}
+
+TEST_F(RecordedHistoryFile, AMalformedLineIsNamed) {
+  for (const auto& [text, cause] : std::vector<std::array<std::string, 2>>{
+           {write + "\n{\"process\":1,\n", "line 3: the JSON is truncated"},
+           {write + "hello\n", "line 2: not valid JSON"},
+           {write + "7\n", "line 2: expected a JSON object"},
+           {write + write, "line 2: process 0 has had no reply to its invocation at line 1"},
+           {line(3, "ok", "scan", "[0]"),
+            "line 1: a reply for process 3, which has invoked nothing"},
+           {write + line(0, "ok", "scan", "[0]"), "line 2: this reply does not match w0=5"},
+           {write + line(0, "ok", "write", "[0,6]"), "line 2: this reply does not match w0=5"},
+           {line(0, "invoke", "read"), R"(line 1: "f" must be)"},
+           {line(0, "done", "scan"), R"(line 1: "type" must be)"},
+           {line(0, "invoke", "write", "5"), "must be [cell, value]"},
+           {line(0, "invoke", "write", "[0,1.5]"), "must be a whole number"},
+           {line(0, "invoke", "write", "[0,18446744073709551615]"), "at most 64 bits"},
+           {line(0, "invoke", "write", "[5000,1]"), "the limit is 4096 cells"},
+           {scan(0, "[0]") + scan(0, "[0,0]"),
+            "line 4: this scan has 2 cells, and earlier ones have 1"},
+           {line(0, "invoke", "write", "[2,1]") + scan(1, "[0]"), "line 1: cell 2 is out of range"},
+           {"[" + write, "entry 1: the JSON is truncated"},
+           {"\n", "no operations"}}) {
+    const CommandResult result = judged(text);
+    EXPECT_EQ(result.status, 2);
+    EXPECT_THAT(result.output, HasSubstr(cause));
+  }
+}
+
+TEST_F(RecordedHistoryFile, TenTimesTheLengthTakesAboutTenTimesTheSearch) {
+  const auto work = [](int operations) {
+    const RecordedHistory history = parse_history(atomic_history(operations, 12, 6), "");
+    int polls = 0;
+    EXPECT_TRUE(linearize(history.ops, Cells(history.cells), [&] { ++polls; }).exists());
+    return polls;
+  };
+  const int brief = work(5000);
+  EXPECT_GT(brief, 0);
+  EXPECT_LT(work(50'000), 20 * (brief + 1));
+}
+
+TEST_F(RecordedHistoryFile, ASearchThatOutgrowsItsLimitIsIncomplete) {
+  // Many overlapping writers of few values, and then a scan that nothing explains.
+  const std::string hard = atomic_history(3000, 200, 8) + scan(999, "[9,9,9,9,9,9,9,9]");
+  const CommandResult result = judged(hard, {"--time-limit", "0.3"});
+  EXPECT_EQ(result.status, 3);
+  EXPECT_THAT(result.output, HasSubstr("INCOMPLETE: the time limit"));
+}
+
+}  // namespace
+}  // namespace snapcheck::test

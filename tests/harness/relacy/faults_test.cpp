@@ -1,0 +1,262 @@
+// A faulty model gets exit 4 and the schedule that led there. It never hangs, crashes or passes.
+#include <cstdlib>
+#include <snapcheck/gtest.hpp>
+#include <snapcheck/model.hpp>
+
+#include "tests/support/support.hpp"
+
+namespace snapcheck::test {
+namespace {
+
+/// Correct on one cell. A fault shows only when the scan finds the 1 of `w0=1 | scan`.
+class Sound : public Model {
+ protected:
+  Array<LLSCRegister<Value>> A{"A", n};
+
+  void write(Cell i, Value v) override { A[i].write(v, "wa"); }
+
+  Snapshot scan() override {
+    Snapshot result(n);
+    result[0] = A[0].read("a");
+    if (result[0] == 1) misbehave(result);
+    return result;
+  }
+
+  virtual void misbehave(Snapshot& result) = 0;
+};
+
+template <class M>
+const Registration<M> as(const char* name) {  // NOLINT(readability-const-return-type)
+  return Registration<M>({.name = name, .scenario = "w0=1 | scan"});
+}
+
+struct Member : Sound {
+  int count = 0;
+  void misbehave(Snapshot&) override { ++count; }
+};
+struct Static : Sound {
+  void misbehave(Snapshot& result) override {
+    static Value count = 0;
+    result[0] = ++count % 2;
+  }
+};
+struct Dice : Sound {
+  void misbehave(Snapshot&) override {
+    static std::minstd_rand dice;
+    for (int k = 0; k < 8; ++k)
+      static_cast<void>(dice() % 2 == 0 ? A[0].read("heads") : A[0].ll("tails"));
+  }
+};
+struct ArrayIndex : Sound {
+  void misbehave(Snapshot&) override { A[n].write(0, "x"); }
+};
+struct SnapshotIndex : Sound {
+  void misbehave(Snapshot& result) override { result[-1] = 0; }
+};
+struct Unlinked : Sound {
+  void misbehave(Snapshot&) override { A[0].sc(1, "x"); }
+};
+struct Throws : Sound {
+  void misbehave(Snapshot&) override { throw std::runtime_error("no such luck"); }
+};
+struct ThrowsAnything : Sound {
+  void misbehave(Snapshot&) override { throw 7; }
+};
+struct Overflow : Sound {
+  static Value descend(Value depth) {
+    std::array<volatile Value, 64> frame{};
+    frame[depth % 64] = depth;
+    return depth < 0 ? 0 : descend(depth + 1) + frame[0];
+  }
+  void misbehave(Snapshot& result) override { result[0] = descend(result[0]); }
+};
+struct NullPointer : Sound {
+  void misbehave(Snapshot& result) override {
+    volatile Value* volatile nowhere = nullptr;
+    result[0] = *nowhere;
+  }
+};
+struct Aborts : Sound {
+  void misbehave(Snapshot&) override { std::abort(); }
+};
+struct Hangs : Sound {
+  void misbehave(Snapshot&) override {
+    for (volatile bool ever = true; ever;) {
+    }
+  }
+};
+struct WaitsInVain : Sound {
+  void misbehave(Snapshot&) override {
+    while (A[0].read("x") != 5) {
+    }
+  }
+};
+struct CountsForEver : Sound {
+  void misbehave(Snapshot&) override {
+    for (Value k = 0;; ++k) A[0].write(k, "x");
+  }
+};
+struct WrongLength : Sound {
+  void misbehave(Snapshot& result) override { result = Snapshot(n + 1); }
+};
+struct LateRegister : Sound {
+  void misbehave(Snapshot&) override { const Register<int> late("late"); }
+};
+
+/// The hint leaves out `first`, which is used only two hints later.
+struct WrongHint : Model {
+  Register<Value> A{"A"};
+  void write(Cell, Value v) override { A.write(v, "wa"); }
+  Snapshot scan() override {
+    const Value first = A.read("a");
+    for (int k = 0; k < 2; ++k) {
+      live();
+      static_cast<void>(A.read("b"));
+    }
+    Snapshot result(n);
+    result[0] = first;
+    return result;
+  }
+};
+
+/// Writers and scanners talk through a global, so that each alone looks deterministic.
+struct SideChannel : Model {
+  static inline Value hidden = 0;
+  Register<bool> X{"X"};
+  void write(Cell, Value v) override {
+    hidden = 0;
+    X.write(true, "x");
+    hidden = v;
+  }
+  Snapshot scan() override {
+    Snapshot result(n);
+    static_cast<void>(X.read("x"));
+    result[0] = hidden;
+    return result;
+  }
+};
+
+struct Stepless : Model {
+  void write(Cell, Value) override {}
+  Snapshot scan() override { return Snapshot(n); }
+};
+
+struct Exits : Sound {
+  void misbehave(Snapshot&) override { std::exit(0); }
+};
+
+struct Quiet : Sound {
+  void misbehave(Snapshot&) override {}
+};
+
+[[maybe_unused]] const std::tuple registrations{
+    as<Member>("member"),
+    as<Static>("static"),
+    as<Dice>("dice"),
+    as<ArrayIndex>("array-index"),
+    as<SnapshotIndex>("snapshot-index"),
+    as<Unlinked>("unlinked"),
+    as<Throws>("throws"),
+    as<ThrowsAnything>("throws-anything"),
+    as<Overflow>("overflow"),
+    as<NullPointer>("null-pointer"),
+    as<Aborts>("aborts"),
+    as<Hangs>("hangs"),
+    as<WaitsInVain>("waits-in-vain"),
+    as<CountsForEver>("counts-for-ever"),
+    as<WrongLength>("wrong-length"),
+    as<LateRegister>("late-register"),
+    as<WrongHint>("wrong-hint"),
+    as<SideChannel>("side-channel"),
+    as<Stepless>("stepless"),
+    as<Exits>("exits"),
+    as<Quiet>("quiet"),
+    Registration<Quiet>({.name = "miscast",
+                         .scenario = "w0=1 | scan",
+                         .witness = Witness{.roles = {{"a", Role::r}}}})};
+
+const std::map<std::string, std::string> at_one_step{
+    {"member", "changed a member that is not a register"},
+    {"array-index", "the index into A is 1, out of range"},
+    {"snapshot-index", "the index into a Snapshot is -1"},
+    {"unlinked", "SC without LL: 'x' on A[0] at tests/harness/relacy/faults_test.cpp:"},
+    {"throws", "threw an exception: no such luck"},
+    {"throws-anything", "threw an exception"},
+    {"overflow", "stack overflow"},
+    {"null-pointer", "bad memory access"},
+    {"aborts", "aborted"},
+    {"wrong-length", "2 values for 1 cells"},
+    {"late-register", "outside its constructor"},
+};
+
+TEST(Fault, IsNamedWithItsScheduleByEverySearch) {
+  for (const auto& [model, cause] : at_one_step) {
+    for (const char* search : {"states", "full", "random"}) {
+      const CommandResult result = snapcheck({"check", model, "--search", search});
+      EXPECT_EQ(result.status, 4) << model;
+      EXPECT_THAT(result.output, HasSubstr(model + " is faulty, in T1's scan: "));
+      EXPECT_THAT(result.output, HasSubstr(cause));
+      EXPECT_THAT(result.output,
+                  HasSubstr("snapcheck replay " + model + R"( "w0=1 | scan" --schedule "0 1")"));
+    }
+    EXPECT_EQ(snapcheck({"replay", model, "w0=1 | scan", "--schedule", "0 1"}).status, 4);
+    EXPECT_EQ(snapcheck({"replay", model, "w0=1 | scan", "--schedule", "1 0"}).status, 0);
+  }
+}
+
+void expect_fault(const std::vector<std::string>& words, const std::string& cause) {
+  const CommandResult result = snapcheck(words);
+  EXPECT_EQ(result.status, 4) << result.output;
+  EXPECT_THAT(result.output, HasSubstr(cause));
+  EXPECT_THAT(result.output, HasSubstr("--schedule \""));
+}
+
+TEST(Fault, StateOutsideTheShim) {
+  for (const char* model : {"static", "dice", "side-channel"}) {
+    for (const char* search : {"states", "full"})
+      expect_fault({"check", model, "--search", search}, "outside the shim");
+  }
+}
+
+TEST(Fault, WrongHint) {
+  expect_fault({"check", "wrong-hint"},
+               "the live-locals hint at tests/harness/relacy/faults_test.cpp:");
+  EXPECT_EQ(snapcheck({"check", "wrong-hint", "--no-reduce", "hints"}).status, 0);
+  EXPECT_THROW(static_cast<void>(checked(problem("wrong-hint", "w0=1 | scan"),
+                                         {.space = {{.minimize_after = 0}}})),
+               Fault);
+}
+
+TEST(Fault, LoopThatNeverEnds) {
+  expect_fault({"check", "hangs"}, "a loop that never ends");
+  for (const char* model : {"waits-in-vain", "counts-for-ever"}) {
+    for (const char* search : {"states", "full", "random"})
+      expect_fault({"check", model, "--search", search}, "a loop that never ends");
+  }
+}
+
+TEST(Fault, OperationWithNoStep) {
+  expect_fault({"check", "stepless"}, "without touching a register");
+}
+
+TEST(Fault, WitnessThatDoesNotFit) {
+  expect_fault({"check", "miscast"}, "gives 'a' a role on a cell of B, but the step is on A[0]");
+}
+
+TEST(Fault, IsFoundByOtherCommandsToo) {
+  expect_fault({"sweep", "throws", "--cells", "1"}, "no such luck");
+  expect_fault({"find", "throws", "returns 7"}, "no such luck");
+}
+
+TEST(FaultDeathTest, ExitIsNotAPass) {
+  EXPECT_EXIT(snapcheck({"check", "exits"}), testing::ExitedWithCode(4), "called exit");
+}
+
+TEST(Fault, LeavesTheCheckerInWorkingOrder) {
+  EXPECT_EQ(snapcheck({"check", "overflow"}).status, 4);
+  EXPECT_TRUE(holds("quiet", "w0=1 | scan"));
+  EXPECT_THAT(holds("naive", "w0=2 w1=3 | scan").message(), HasSubstr(R"(--schedule "1 0 0 1")"));
+}
+
+}  // namespace
+}  // namespace snapcheck::test

@@ -1,0 +1,216 @@
+// The registers, and models that are unusual but not faulty.
+#include <snapcheck/model.hpp>
+
+#include "harness/input/json.hpp"
+#include "tests/support/support.hpp"
+
+namespace snapcheck::test {
+namespace {
+
+/// Its scan reports whether its VL and its SC succeeded.
+struct Links : Model {
+  LLSCRegister<Value> X{"X"};
+  void write(Cell, Value v) override { X.write(v, "w"); }
+  Snapshot scan() override {
+    Snapshot result(n);
+    X.ll("ll");
+    result[0] = X.vl("vl");
+    result[1] = X.sc(0, "sc");
+    return result;
+  }
+};
+
+/// Holds a lock made of CAS or of fetch-add tickets. It allocates, and steps in a destructor.
+template <bool tickets>
+struct Locked : Model {
+  Array<Register<Value>> A{"A", n};
+  CASRegister<bool> held{"held"};
+  FetchAddRegister<std::uint8_t> next{"next", 255};
+  FetchAddRegister<std::uint8_t> serving{"serving", 255};
+
+  struct Lock {
+    explicit Lock(Locked& owner) : model(owner) {
+      if constexpr (tickets) {
+        const auto mine = model.next.fetch_add(1, "take");
+        while (model.serving.read("wait") != mine) {
+        }
+      } else {
+        while (!model.held.cas(false, true, "lock")) {
+        }
+      }
+    }
+    ~Lock() {
+      tickets ? static_cast<void>(model.serving.fetch_add(1, "pass"))
+              : model.held.write(false, "unlock");
+    }
+    Locked& model;
+  };
+
+  void write(Cell i, Value v) override {
+    const Lock lock(*this);
+    A[i].write(v, "wa");
+  }
+
+  Snapshot scan() override {
+    std::vector<Value> values(n);
+    const Lock lock(*this);
+    for (Cell i = 0; i < n; ++i) {
+      values[i] = A[i].read("a");
+      live({i, values});
+    }
+    Snapshot result(n);
+    for (Cell i = 0; i < n; ++i) result[i] = values[i];
+    return result;
+  }
+};
+
+/// Waits for writers like a seqlock, and gives up with a wrong answer after a few rounds.
+template <bool exits_early>
+struct Impatient : Model {
+  Register<Value> A{"A"};
+  Register<bool> busy{"busy"};
+  void write(Cell, Value v) override {
+    busy.write(true, "on");
+    A.write(v, "wa");
+    busy.write(false, "off");
+  }
+  Snapshot scan() override {
+    int rounds = 0;
+    while (busy.read("wait") && (++rounds < 9 || !exits_early)) {
+    }
+    Snapshot result(n);
+    result[0] = A.read("a") + (rounds == 9 ? 100 : 0);
+    return result;
+  }
+};
+
+const Registration<Links> links{{.name = "links"}};
+const Registration<Locked<false>> cas_lock{{.name = "cas-lock"}};
+const Registration<Locked<true>> ticket_lock{{.name = "ticket-lock"}};
+const Registration<Impatient<true>> gives_up{{.name = "gives-up"}};
+const Registration<Impatient<false>> counts_rounds{{.name = "counts-rounds"}};
+
+TEST(Shim, AnyWriteBreaksALinkEvenOfTheSameValue) {
+  const Problem given = problem("links", "w0=0 | scan", 2);
+  EXPECT_EQ(replayed(given, "0 1 1 1").ops[1].result, (Cells{1, 1}));
+  EXPECT_EQ(replayed(given, "1 0 1 1").ops[1].result, (Cells{0, 0}));
+  EXPECT_EQ(replayed(given, "1 1 0 1").ops[1].result, (Cells{1, 0}));
+  const std::set<Outcome> all{{{0, 0}}, {{1, 0}}, {{1, 1}}};
+  for (const std::uint64_t after : {0, 1000}) {
+    EXPECT_EQ(
+        checked(given, {.names = {"wait-free"}, .space = {{.minimize_after = after}}}).outcomes,
+        all);
+  }
+}
+
+TEST(Shim, RecordsTheHistory) {
+  const History h = replayed(problem("links", "w0=5 | scan", 2), "0 1 1 1");
+  EXPECT_EQ(h.steps[3].site->label, "sc");
+  EXPECT_EQ(h.steps[3].site->file, "tests/harness/relacy/shim_test.cpp");
+  EXPECT_EQ(h.register_of(3).name, "X");
+  EXPECT_EQ(h.steps[3].link, 1);
+  EXPECT_EQ(h.source_of(1), 0);
+  EXPECT_EQ(h.ops[1].span.start, 1);
+  EXPECT_EQ(h.ops[1].span.end, 3);
+}
+
+TEST(Shim, EqualValuesHaveEqualBytesWhateverTheirPadding) {
+  struct Padded {
+    bool flag;
+    Value value;
+  };
+  Padded dirty{};
+  std::memset(static_cast<void*>(&dirty), 0xff, sizeof dirty);
+  dirty.flag = true;
+  dirty.value = 7;
+  EXPECT_EQ(detail::Bytes(dirty).view(), detail::Bytes(Padded{true, 7}).view());
+  std::optional<Value> emptied = 7;
+  emptied.reset();
+  EXPECT_EQ(detail::Bytes(emptied).view(), detail::Bytes(std::optional<Value>()).view());
+}
+
+TEST(Spinning, IsLinearizableAndNotWaitFree) {
+  for (const char* model : {"cas-lock", "ticket-lock"}) {
+    const Report report =
+        checked(problem(model, "w0=1 w1=2 | w0=3 | scan"), {.keep_going = true, .count = true});
+    EXPECT_THAT(ids(report.violated()), testing::ElementsAre("wait-free")) << model;
+    EXPECT_EQ(report.verdict(report.properties[0]), Verdict::holds);
+    EXPECT_EQ(report.outcomes.size(), 5);
+    EXPECT_EQ(report.interleavings, std::numeric_limits<double>::infinity());
+  }
+}
+
+TEST(Spinning, IsCheckedForLinearizabilityEvenWithoutKeepGoing) {
+  const Report report = checked(problem("cas-lock", "w0=1 w1=2 | scan"));
+  EXPECT_EQ(report.verdict(report.properties[0]), Verdict::holds);
+  EXPECT_EQ(report.verdict(report.properties[1]), Verdict::violated);
+}
+
+TEST(Spinning, NeverPassesUnderTheFullSearch) {
+  const auto full = [](const char* name) {
+    return snapcheck({"check", "cas-lock", "w0=1 | scan", "--search", "full", "--check", name,
+                      "--time-limit", "1"})
+        .status;
+  };
+  EXPECT_EQ(full("linearizable"), 3);
+  EXPECT_EQ(full("wait-free"), 1);
+}
+
+TEST(Spinning, ALoopThatEndsOrCountsIsNotFoldedAway) {
+  EXPECT_EQ(snapcheck({"check", "gives-up", "w0=1 | scan", "--check", "linearizable"}).status, 1);
+  const CommandResult result =
+      snapcheck({"check", "counts-rounds", "w0=1 | scan", "--check", "linearizable"});
+  EXPECT_EQ(result.status, 4);
+  EXPECT_THAT(result.output, HasSubstr("depends on how long"));
+}
+
+class WeakMemory : public InScratch {};
+
+TEST_F(WeakMemory, AcquireAndReleaseAreNotEnoughForAlgorithm1) {
+  for (const char* search : {"full", "bound", "random"}) {
+    const CommandResult result = snapcheck({"check", "jayanti1", "w0=2 w1=3 | scan", "--memory",
+                                            "acq-rel", "--search", search, "--save", "stale.json"});
+    EXPECT_EQ(result.status, 1);
+    EXPECT_THAT(result.output, HasSubstr("returns (0,3)"));
+    EXPECT_THAT(result.output, HasSubstr("was a stale read of"));
+    const CommandResult again = snapcheck({"replay", "stale.json"});
+    EXPECT_EQ(again.status, 1);
+    EXPECT_THAT(again.output, HasSubstr("returns (0,3)"));
+    const std::size_t command = result.output.find("snapcheck replay");
+    EXPECT_EQ(
+        shell(result.output.substr(command, result.output.find('\n', command) - command)).output,
+        again.output);
+  }
+}
+
+TEST_F(WeakMemory, FindingNothingIsIncomplete) {
+  const CommandResult result = snapcheck(
+      {"check", "jayanti1", "w0=2 w1=3 | scan", "--memory", "seq-cst,r=relaxed", "--json"});
+  EXPECT_EQ(result.status, 3);
+  EXPECT_EQ(Json::parse(result.output)["properties"]["sequentially-consistent"]["verdict"],
+            "incomplete");
+}
+
+TEST_F(WeakMemory, WhatCannotHonourTheOrderRefuses) {
+  const auto refusal = [](std::vector<std::string> words) {
+    const CommandResult result = snapcheck(std::move(words));
+    EXPECT_EQ(result.status, 2);
+    return result.output;
+  };
+  EXPECT_THAT(refusal({"check", "jayanti2", "--memory", "acq-rel"}),
+              HasSubstr("is an LL/SC register"));
+  EXPECT_THAT(refusal({"check", "cas-lock", "--memory", "relaxed"}),
+              HasSubstr("read-modify-write"));
+  EXPECT_THAT(refusal({"check", "jayanti1", "--memory", "relaxed", "--search", "states"}),
+              HasSubstr("only seq-cst"));
+  EXPECT_THAT(refusal({"check", "jayanti1", "--memory", "relaxed", "--check", "F.6"}),
+              HasSubstr("does not apply"));
+  EXPECT_THAT(refusal({"check", "naive", "--memory", "wq=relaxed"}),
+              HasSubstr("Did you mean 'wa'?"));
+  EXPECT_THAT(refusal({"check", "naive", "--memory", "weak"}), HasSubstr("unknown memory order"));
+  EXPECT_THAT(refusal({"replay", "naive", "w0=1 | scan", "--schedule", "0 1", "--stale", "2"}),
+              HasSubstr("step 2 cannot read 1 back"));
+}
+
+}  // namespace
+}  // namespace snapcheck::test

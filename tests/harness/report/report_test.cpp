@@ -1,0 +1,48 @@
+#include <snapcheck/model.hpp>
+
+#include "harness/report/words.hpp"
+#include "tests/support/support.hpp"
+
+namespace snapcheck::test {
+namespace {
+
+TEST(Golden, Reports) {
+  EXPECT_EQ(snapcheck({"check", "naive"}).output, read_file(source("tests/data/naive.txt")));
+  EXPECT_EQ(snapcheck({"check", "jayanti1/late-off"}).output,
+            read_file(source("tests/data/late-off.txt")));
+  EXPECT_EQ(snapcheck({"check", "jayanti1", "--count"}).output,
+            read_file(source("tests/data/jayanti1.txt")));
+}
+
+TEST(ShellWord, ComesOutOfAShellAsItWentIn) {
+  for (const std::string text :
+       {"plain", "w0=1 | scan", "it's", "$(echo no) `no` \"$HOME\" \\ ! *", "", "a\nb"}) {
+    EXPECT_EQ(shell("printf '[%s]' " + shell_word(text)).output, '[' + text + ']');
+  }
+}
+
+struct Markup : Model {
+  Register<Value> A{"</script><b>"};
+  void write(Cell, Value v) override { A.write(v, "<i>&"); }
+  Snapshot scan() override {
+    static_cast<void>(A.read("\"><u>"));
+    return Snapshot(n);
+  }
+};
+
+const Registration<Markup> markup{{.name = "<em>'", .scenario = "w0=1 | scan"}};
+
+class Page : public InScratch {};
+
+TEST_F(Page, KeepsAModelsTextAsText) {
+  EXPECT_EQ(snapcheck({"check", "<em>'", "--html", "page.html", "--svg", "page.svg"}).status, 1);
+  for (const char* file : {"page.html", "page.svg"}) {
+    const std::string text = read_file(file);
+    EXPECT_THAT(text, HasSubstr("&lt;i&gt;&amp;"));
+    for (const char* raw : {"</script><b>", "<i>", "<u>", "<em>"})
+      EXPECT_THAT(text, Not(HasSubstr(raw))) << file;
+  }
+}
+
+}  // namespace
+}  // namespace snapcheck::test

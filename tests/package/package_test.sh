@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Builds and runs the guide's example outside the checkout, in each way that snapcheck can be had.
+set -euo pipefail
+source_dir=$1
+build=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+expect() {
+  local status=0
+  "${@:3}" >output 2>&1 || status=$?
+  [[ $status == "$1" ]] && grep -qF -- "$2" output && return
+  cat output
+  echo "${*:3}: wanted exit status $1 and '$2', got $status"
+  exit 1
+}
+
+# The example, and a model in several files that has a witness.
+cp -r "$source_dir/docs/example" example
+mkdir example/models
+cp "$source_dir"/models/jayanti1.?pp "$source_dir/models/broken/jayanti1/late_off.cpp" example/models
+cat >>example/CMakeLists.txt <<'END'
+add_executable(split models/jayanti1.cpp models/late_off.cpp)
+target_include_directories(split PRIVATE .)
+target_link_libraries(split PRIVATE snapcheck::main)
+END
+
+try_example() {
+  cmake -S example -B "$1" -DCMAKE_CXX_FLAGS="-O1 -D_FORTIFY_SOURCE=2" "${@:2}" >/dev/null
+  cmake --build "$1" --parallel "$(nproc)" >/dev/null
+  expect 0 "HOLDS on every interleaving" "$1/seqlock" check seqlock --check linearizable
+  expect 1 "VIOLATED: wait-free" "$1/seqlock" check seqlock
+  expect 1 "$1/seqlock replay seqlock/hasty" "$1/seqlock" check seqlock/hasty
+  expect 0 "2 tests" "$1/seqlock_test"
+  expect 1 "F.6:" "$1/split" check jayanti1/late-off
+  echo "$1: passed"
+}
+
+cmake --install "$build" --prefix "$work/prefix" >/dev/null
+expect 1 "VIOLATED" prefix/bin/snapcheck check naive
+try_example installed -DCMAKE_PREFIX_PATH="$work/prefix"
+
+cpack --config "$build/CPackConfig.cmake" -B "$work/deb" >/dev/null
+dpkg-deb --extract deb/snapcheck_*.deb unpacked
+try_example from-deb -DCMAKE_PREFIX_PATH="$work/unpacked/usr"
+
+mkdir repository
+cp -r "$source_dir"/{CMakeLists.txt,checks,harness,docs} repository
+git -C repository init --quiet --initial-branch main
+git -C repository add .
+git -C repository -c user.name=test -c user.email=test@example.invalid commit --quiet --message "A copy"
+try_example fetched -DSNAPCHECK_GIT_URL="file://$work/repository"
+
+# No public header brings in Relacy, or its macros for new, delete, malloc and $.
+printf '#include <snapcheck/%s.hpp>\n' model command_line gtest >headers.cpp
+g++ -std=c++20 -Iprefix/include -dM -E headers.cpp >macros
+if grep -E '^#define (RL_|new |delete |malloc\(|\$ )' macros; then exit 1; fi
+# Nor does the library replace the program's allocator, as including Relacy would.
+nm --defined-only --demangle prefix/bin/snapcheck >symbols
+if grep -E ' operator (new|delete)(\[\])?\((unsigned long|void\*)\)$' symbols; then exit 1; fi

@@ -1,0 +1,108 @@
+#include "tests/support/support.hpp"
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "harness/report/words.hpp"
+
+namespace snapcheck::test {
+
+namespace fs = std::filesystem;
+
+Problem problem(std::string_view model, std::string_view scenario, std::optional<int> cells) {
+  return {&find_model(model), parse_scenario(scenario, cells)};
+}
+
+Report checked(const Problem& problem, const CheckOptions& options) {
+  Budget budget;
+  return check(problem, options, budget);
+}
+
+History replayed(const Problem& problem, std::string_view schedule) {
+  return Runner(problem).replay({parse_numbers(schedule, "the schedule")}).history;
+}
+
+std::vector<std::string> ids(const Properties& properties) {
+  std::vector<std::string> list;
+  for (const Property* entry : properties) list.emplace_back(entry->id);
+  return list;
+}
+
+const Property& property(std::string_view id) {
+  return catalog().at(std::ranges::find(catalog(), id, &Property::id) - catalog().begin());
+}
+
+std::vector<std::string> gallery() {
+  std::vector<std::string> names;
+  for (const ModelType* model : all_models()) {
+    if (std::string_view(model->file).starts_with("models/")) names.push_back(model->info.name);
+  }
+  return names;
+}
+
+std::string as_identifier(const testing::TestParamInfo<std::string>& info) {
+  std::string name = info.param;
+  if (const auto plus = name.find('+'); plus != std::string::npos) name.replace(plus, 1, "plus");
+  std::ranges::replace_if(
+      name, [](char c) { return std::isalnum(c) == 0; }, '_');
+  return name;
+}
+
+Scenario random_scenario(Random& random, int most_ops) {
+  Scenario scenario{{}, between(random, 1, 2)};
+  const int ops = between(random, 2, most_ops);
+  const int threads = between(random, 2, std::min(ops, 3));
+  const int scan = between(random, 0, ops - 1);
+  for (int k = 0; k < ops; ++k) {
+    Operation op{k < threads ? k : between(random, 0, threads - 1)};
+    if (k != scan && between(random, 0, 3) != 0) {
+      op = {op.thread, OpKind::write, between(random, 0, scenario.cells - 1),
+            between(random, 0, 3)};
+    }
+    scenario.ops.push_back(op);
+  }
+  std::ranges::stable_sort(scenario.ops, {}, &Operation::thread);
+  return scenario;
+}
+
+CommandResult snapcheck(std::vector<std::string> words) {
+  words.insert(words.begin(), "snapcheck");
+  return run(words);
+}
+
+CommandResult shell(const std::string& command) {
+  const std::string script = "PATH=" + shell_word(SNAPCHECK_BINARY_DIR) + ":$PATH\n" + command;
+  std::FILE* pipe = popen(script.c_str(), "r");
+  CommandResult result;
+  for (int c = 0; (c = std::fgetc(pipe)) != EOF;) result.output += static_cast<char>(c);
+  const int status = pclose(pipe);
+  result.status = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+  return result;
+}
+
+std::string read_file(const fs::path& path) {
+  std::ostringstream text;
+  text << std::ifstream(path).rdbuf();
+  return text.str();
+}
+
+void write_file(const fs::path& path, std::string_view text) { std::ofstream(path) << text; }
+
+fs::path source(std::string_view path) { return fs::path(SNAPCHECK_SOURCE_DIR) / path; }
+
+InScratch::InScratch()
+    : previous_(fs::current_path()),
+      scratch_(fs::temp_directory_path() / ("snapcheck-test-" + std::to_string(getpid()))) {
+  fs::remove_all(scratch_);
+  fs::create_directory(scratch_);
+  fs::current_path(scratch_);
+}
+
+InScratch::~InScratch() {
+  fs::current_path(previous_);
+  fs::remove_all(scratch_);
+}
+
+}  // namespace snapcheck::test

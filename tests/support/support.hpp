@@ -1,0 +1,59 @@
+// What many tests need.
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <random>
+
+#include "harness/search/check.hpp"
+#include "snapcheck/command_line.hpp"
+
+namespace snapcheck::test {
+
+using testing::HasSubstr;
+using testing::Not;
+
+using Random = std::mt19937;
+
+/// From `lowest` to `highest`, the same with every standard library.
+inline int between(Random& random, int lowest, int highest) {
+  return lowest + static_cast<int>(random() % static_cast<unsigned>(highest - lowest + 1));
+}
+
+Problem problem(std::string_view model, std::string_view scenario, std::optional<int> cells = {});
+Report checked(const Problem& problem, const CheckOptions& options = {});
+History replayed(const Problem& problem, std::string_view schedule);
+std::vector<std::string> ids(const Properties& properties);
+const Property& property(std::string_view id);
+
+/// The models that ship with snapcheck, as opposed to the tests' own.
+std::vector<std::string> gallery();
+/// For naming a parameterized test.
+std::string as_identifier(const testing::TestParamInfo<std::string>& info);
+/// Two or three threads, with values that often repeat, in or out of any contract.
+Scenario random_scenario(Random& random, int most_ops);
+
+/// `snapcheck WORDS`, in this process.
+CommandResult snapcheck(std::vector<std::string> words);
+/// A shell command, with the real snapcheck on the path. The output is standard output.
+CommandResult shell(const std::string& command);
+
+std::string read_file(const std::filesystem::path& path);
+void write_file(const std::filesystem::path& path, std::string_view text);
+/// A path from the project's root.
+std::filesystem::path source(std::string_view path);
+
+/// Runs each test in an empty directory of its own.
+class InScratch : public testing::Test {
+ protected:
+  InScratch();
+  ~InScratch() override;
+
+ private:
+  std::filesystem::path previous_;
+  std::filesystem::path scratch_;
+};
+
+}  // namespace snapcheck::test
