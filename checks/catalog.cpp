@@ -80,6 +80,8 @@ Properties within(const Properties& properties, Scope scope) {
 Finding judge(const Property& property, const Subject& subject, Finding::Detail detail) {
   Finding finding(detail);
   property.check(subject, finding);
+  std::string& sentence = finding.violation.sentence;
+  if (!sentence.empty()) sentence[0] = absl::ascii_toupper(sentence[0]);
   return finding;
 }
 

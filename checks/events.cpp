@@ -165,7 +165,8 @@ class Deriver {
     if (note(id, draft.scan)) stretch(id, draft.scan);
     const Operation& op = h_.ops[step.op];
     if (op.is_scan() ? step.time == op.span.end : e_.delivers[id] == event_of(h_, step.op)) {
-      e_.scan_of[step.op] = e_.carries[id] = conclude(id, draft);
+      e_.scan_of[step.op] = conclude(id, draft);
+      if (op.is_write()) e_.carries[id] = e_.scan_of[step.op];
       draft = {};
     }
   }

@@ -225,11 +225,11 @@ Query returns(const Cells& snapshot) {
     }
     return std::nullopt;
   };
-  const Summary summary{[](const RegisterInfo&, const Step&) { return false; },
-                        [=](const Subject& s, ThreadSet, Key& key) {
-                          write_progress(s.h, key);
-                          key << occurrence(s).has_value();
-                        }};
+  Summary summary{[](const RegisterInfo&, const Step&) { return false; },
+                  [=](const Subject& s, ThreadSet, Key& key) {
+                    write_progress(s.h, key);
+                    key << occurrence(s).has_value();
+                  }};
   return {"returns " + to_text(snapshot), "a scan returns " + to_text(snapshot), false, occurrence,
           [=](const Witness*) { return summary; }};
 }

@@ -22,6 +22,9 @@ class StructureSummary {
     // Under A, a virtual scan is whole from the moment that it exists.
     for (VirtualId id = 0; id < e_.scan_count() && !collects(); ++id) {
       const VirtualScan& scan = e_.scans[id];
+      for (const StepId step : scan.steps(h_.cells)) {
+        if (scan.exists && defined(step)) published_[step] = 1;
+      }
       // One that is still on has F+.3d to answer to, even if it has ended.
       if (now_.reachable(id) || now_.still_stands(scan.on) ||
           (defined(scan.on) && !defined(scan.off))) {
@@ -78,14 +81,10 @@ class StructureSummary {
     for (const StepId step : steps) {
       key_ << (defined(step) ? h_.steps[step].reg : undefined);
       if (!defined(step)) continue;
-      key_ << h_.writes_bottom(step)
+      // ES.2 asks which steps it has in common with others.
+      if (!defined(holder_[step])) holder_[step] = static_cast<int>(position(&scan));
+      key_ << holder_[step] << published_[step] << h_.writes_bottom(step)
            << std::ranges::count_if(steps, [&](StepId other) { return h_.before(other, step); });
-    }
-    if (defined(scan.on)) {
-      const auto shares = [&](const VirtualScan& other) { return other.on == scan.on; };
-      key_ << std::ranges::find_if(open_, [&](auto* other) { return shares(*other); }) -
-                  open_.begin()
-           << std::ranges::any_of(e_.scans, [&](auto& v) { return v.exists && shares(v); });
     }
     if (defined(scan.on) && !defined(scan.off)) {
       key_ << std::ranges::any_of(h_.reads_from, [&](ReadsFrom edge) {
@@ -160,6 +159,9 @@ class StructureSummary {
   Current now_;
   Key& key_;
   std::vector<const VirtualScan*> open_;
+  /// By step: the first of the open virtual scans that has it, and whether one that exists does.
+  std::vector<int> holder_ = std::vector<int>(h_.size(), undefined);
+  std::vector<int> published_ = std::vector<int>(h_.size());
 };
 
 }  // namespace

@@ -206,7 +206,7 @@ void no_older_than(const Subject& s, Finding& f, Due due, Why why) {
       f.require(!order.happens_before(w.event, newer.event), [&] {
         const StepId b = scan.b[w.cell];
         return Violation{
-            fmt::format("{} was forwarded to {} by {}, but it was out of date: {}, and {}.",
+            fmt::format("{} was forwarded to {} by {}, but it was out of date: {}; {}.",
                         s.name(w.event), s.scan_name(o.scan), s.h.step_name(s.h.source_of(b)),
                         s.relations().why(order, w.event, newer.event), why(newer, o.scan)),
             {w.a, newer.a, scan.r[w.cell], s.h.source_of(b), b},

@@ -58,7 +58,8 @@ Exit execute(const std::vector<std::string>& words, const Console& console, bool
     write_files(arguments, answer);
     return answer.exit;
   } catch (const BadInput& error) {
-    return fail(Exit::bad_input, error.what());
+    // Ctrl-C during a wait for input shows up as a failure to read it.
+    return fail(Budget::interrupted ? Exit::incomplete : Exit::bad_input, error.what());
   } catch (const ScenarioFault& fault) {
     if (!fault.schedule) return fail(Exit::fault, fault.what());
     const std::string command = replay_command(words[0], fault.problem, {*fault.schedule});

@@ -1,6 +1,5 @@
 // list and explain: what there is, and what it means.
 #include <absl/strings/ascii.h>
-#include <absl/strings/str_replace.h>
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -108,7 +107,7 @@ std::string explain_property(const Property& property, const std::string& progra
       labels.push_back(block.substr(open + 1, close - open - 1));
       open = close + 1;
     }
-    text += '\n' + paragraph(absl::StrReplaceAll(std::exchange(block, ""), {{"`", ""}}));
+    text += '\n' + paragraph(std::exchange(block, ""));
     if (!labels.empty()) text += lines_with(property, labels);
   };
   for (const std::string& line : source_lines("docs/properties.md")) {
@@ -118,6 +117,8 @@ std::string explain_property(const Property& property, const std::string& progra
     } else if (line.starts_with("snapcheck ")) {
       text += "  " + shell_word(program) +
               line.substr(line.find(' '), line.find("  #") - line.find(' ')) + '\n';
+    } else if (line.starts_with("./run ")) {
+      text += "  " + line + '\n';
     } else if (line.starts_with("    ")) {
       text +=
           (text.ends_with(std::string(property.title) + '\n') ? "\n" : "") + line.substr(2) + '\n';

@@ -8,6 +8,9 @@
 
 namespace snapcheck {
 
+/// An operation that takes more steps than this is a loop that never ends.
+inline constexpr int max_op_steps = 1000;
+
 struct Problem {
   const ModelType* model;
   Scenario scenario;
@@ -17,9 +20,12 @@ struct Problem {
   [[nodiscard]] const Witness* witness() const {
     return info().witness && !memory.weak() ? &*info().witness : nullptr;
   }
+  /// Low enough that a thread which spins can be seen to outrun them.
   [[nodiscard]] StepBounds bounds() const {
-    return info().bounds == nullptr ? StepBounds{}
-                                    : info().bounds(scenario.cells, scenario.threads());
+    if (info().bounds == nullptr) return {};
+    const StepBounds declared = info().bounds(scenario.cells, scenario.threads());
+    constexpr int highest = max_op_steps - 2;
+    return {std::min(declared.write, highest), std::min(declared.scan, highest)};
   }
   [[nodiscard]] std::optional<std::string> breach() const {
     return breach_of(info().contract, scenario);

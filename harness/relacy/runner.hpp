@@ -11,9 +11,6 @@
 
 namespace snapcheck {
 
-/// An operation that takes more steps than this is a loop that never ends.
-inline constexpr int max_op_steps = 1000;
-
 /// A step that a thread is about to take.
 struct Action {
   Access access = Access::read;

@@ -82,7 +82,7 @@ Exhibit exhibit_of(const Execution& execution, std::string headline, std::string
                   timeline_of(execution.subject(), title_of(execution.problem))};
   for (const Execution::Broken& broken : execution.broken) {
     exhibit.notes.push_back(
-        {fmt::format("Broken: {}, {}", broken.property->id, broken.property->title),
+        {fmt::format("Broken: {}, “{}”", broken.property->id, broken.property->title),
          broken.violation});
   }
   if (const auto explanation = order_of(execution)) {

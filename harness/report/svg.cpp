@@ -22,7 +22,7 @@ int width_of(std::string_view text) {
 class Drawing {
  public:
   Drawing(const Timeline& timeline, const Violation& lit)
-      : t_(timeline), lit_(lit), lane_height_(timeline.marks.empty() ? 44 : 96) {
+      : t_(timeline), lit_(lit), lane_height_(timeline.marks.empty() ? 44 : 104) {
     place_columns();
   }
 
@@ -63,6 +63,9 @@ class Drawing {
       if (!t_.marks.empty()) {
         edge = std::max(edge, edges_[k] + width_of(t_.marks[k].label + t_.marks[k].subscript) + 10);
       }
+      for (const auto& arrow : t_.arrows) {
+        if (arrow.to == k) edge = std::max(edge, edges_[k] + width_of(arrow.forwards) + 14);
+      }
       for (const auto& next : t_.bars) {
         for (const auto& bar : t_.bars) {
           if (next.first == k + 1 && bar.lane == next.lane && bar.first <= k) {
@@ -77,12 +80,18 @@ class Drawing {
 
   void draw(const Timeline::Band& band) {
     const int from = edges_[band.first];
+    // A virtual scan that was published twice has two bands from one corner.
+    int indent = 6;
+    for (const auto* other = t_.bands.data(); other != &band; ++other) {
+      if (other->first == band.first && other->bottom_lane == band.bottom_lane)
+        indent += width_of(other->label) + 12;
+    }
     const int upper = y(band.top_lane) - 38;
     const int lower = y(band.bottom_lane) + 50;
     add(R"(<g class="band{}" data-event="{}" data-from="{}"><rect x="{}" y="{}" width="{}" )"
         R"(height="{}" rx="8"/><text x="{}" y="{}">{}</text></g>)",
         lit(lit_.events, band.event), band.event, band.first, from, upper,
-        edges_[band.last + 1] - from, lower - upper, from + 6, lower - 6, escaped(band.label));
+        edges_[band.last + 1] - from, lower - upper, from + indent, lower - 6, escaped(band.label));
   }
 
   void draw(const Timeline::Bar& bar) {
@@ -107,19 +116,21 @@ class Drawing {
     const int from = y(t_.marks[arrow.from].lane);
     const int to = y(t_.marks[arrow.to].lane);
     const bool forwards = !arrow.forwards.empty();
+    // Below a step is its label, which an arrow must stay clear of.
     const int leave = from < to ? 1 : -1;
     const int enter = from > to ? 1 : -1;
-    const int reach = from == to ? 34 : 56;
-    const int tip = to + 9 * enter;
+    const int start = from + (leave > 0 ? 33 : -7);
+    const int tip = to + (enter > 0 ? 33 : -9);
+    const int bend = 28;
     const char* kind = from == to ? "own" : "reads";
     add(R"(<g class="arrow {}" data-from="{}"><path d="M{} {}C{} {} {} {} {} {}"/>)"
         R"(<path class="head" d="M{} {}l-4 {}h8z"/>)",
-        forwards ? "forwards" : kind, arrow.to, x(arrow.from), from + 7 * leave, x(arrow.from),
-        from + reach * leave, x(arrow.to), to + reach * enter, x(arrow.to), tip + 6 * enter,
+        forwards ? "forwards" : kind, arrow.to, x(arrow.from), start, x(arrow.from),
+        start + bend * leave, x(arrow.to), tip + (bend + 6) * enter, x(arrow.to), tip + 6 * enter,
         x(arrow.to), tip, 8 * enter);
     if (forwards) {
-      add(R"(<text x="{}" y="{}">{}</text>)", (x(arrow.from) + x(arrow.to)) / 2,
-          from == to ? to - 30 : (from + to) / 2 + 4, escaped(arrow.forwards));
+      add(R"(<text x="{}" y="{}">{}</text>)", x(arrow.to), to + (enter > 0 ? -17 : 45),
+          escaped(arrow.forwards));
     }
     body_ += "</g>";
   }

@@ -52,6 +52,7 @@ void add_virtual_scans(const Subject& s, Timeline& timeline) {
       band.top_lane = std::min(band.top_lane, s.h.thread_of(step));
       band.bottom_lane = std::max(band.bottom_lane, s.h.thread_of(step));
     }
+    if (scan.exists) band.last = std::min(scan.span.end, s.h.size() - 1);
     if (band.top_lane <= band.bottom_lane) timeline.bands.push_back(band);
   }
 }

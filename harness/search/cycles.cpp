@@ -98,7 +98,7 @@ class CyclicSearch {
     result_.longest = prefix_effects_.longest;
     until_stable([&](const Edge& edge) {
       const bool writing = machine_.node(states_[edge.from], edge.thread).op == OpKind::write;
-      const int cap = std::min(writing ? bounds.write : bounds.scan, max_op_steps) + 1;
+      const int cap = (writing ? bounds.write : bounds.scan) + 1;
       Lengths after = lengths[edge.from];
       const int length = std::min(after[edge.thread] + 1, cap);
       int& longest = writing ? result_.longest.write : result_.longest.scan;

@@ -117,8 +117,8 @@ LocalEdge LocalStates::learn(LocalId from, Reply reply) {
 
 bool LocalStates::retraces(const Trace& trace, LocalId from, std::size_t length) const {
   if (trace.steps.size() != length) return false;
-  for (auto step = trace.steps.rbegin(); step != trace.steps.rend(); ++step) {
-    if (step->action != states_[from].next) return false;
+  for (std::size_t k = length; k-- > 0;) {
+    if (trace.steps[k].action != states_[from].next) return false;
     from = states_[from].parent;
   }
   return true;

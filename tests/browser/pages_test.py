@@ -19,7 +19,7 @@ FIGURE_1 = ["replay", "jayanti1", "w0=2 w0=3 | w1=4 | scan", "--schedule", "2 2 
 
 # Pairs of a timeline's labels that cover one another.
 OVERLAPS = """
-const boxes = [...document.querySelectorAll('.caption, .step text, .band text, .number')]
+const boxes = [...document.querySelectorAll('.caption, .step text, .band text, .arrow text, .number')]
   .map((text) => [text.textContent, text.getBoundingClientRect()]);
 return boxes.flatMap(([name, a], k) => boxes.slice(0, k)
   .filter(([, b]) => a.left + 1 < b.right && b.left + 1 < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom)
@@ -110,6 +110,10 @@ class Pages(unittest.TestCase):
         self.assertGreaterEqual(len(self.all(".band[data-event]")), 2)
         self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 360)
         self.assertTrue(0 < self.all(".column.now")[0].rect["x"] < 360)
+        self.assertEqual(self.browser.execute_script(OVERLAPS), [])
+
+    def test_two_bands_from_one_corner_keep_their_labels_apart(self):
+        self.show(1, "check", "jayanti3/no-toggle")
         self.assertEqual(self.browser.execute_script(OVERLAPS), [])
 
     def test_users_text_stays_text(self):

@@ -92,7 +92,7 @@ TEST(ToTheLetter, MPlus6ForbidsAnotherThreadsLL) {
 
 TEST(ToTheLetter, F3bForbidsALosingScannersReset) {
   const Execution run =
-      correct_run("jayanti3", "scan | scan", "0 0 1 1 1 1 1 1 1 1 1 1 1 1 1 1 0 0 0 0");
+      correct_run("jayanti3", "scan | scan", "0 0 1 1 1 1 1 1 1 1 1 1 1 1 1 1 0 0 0 0 0");
   const Subject s = run.subject();
   EXPECT_TRUE(s.h.writes_bottom(1));
   EXPECT_EQ(s.h.steps[1].reg, s.events.scans.back().forwarding_register(s.h, 0));

@@ -5,8 +5,6 @@
 namespace snapcheck::test {
 namespace {
 
-using Program = std::vector<std::string_view>;
-
 Program write_program;
 Program scan_program;
 
@@ -117,6 +115,12 @@ const ModelType& scrambled_model(Random& random, Signature signature, bool relay
     scramble(random, write_program, {"wipe", "poke", "wb", "off"});
     scramble(random, scan_program, {"wipe", "poke", "on", "off"});
   }
+  return model_of(write_program, scan_program, witness);
+}
+
+const ModelType& model_of(Program write, Program scan, const Witness& witness) {
+  write_program = std::move(write);
+  scan_program = std::move(scan);
   static ModelType model{};
   model = {{.name = "scrambled", .witness = witness},
            []() -> std::unique_ptr<Model> { return std::make_unique<Scrambled>(); },

@@ -6,7 +6,12 @@
 
 namespace snapcheck::test {
 
-/// Replaces the previous one. `relay` makes its virtual scans pass between threads.
+using Program = std::vector<std::string_view>;
+
+/// The model with these two procedures, which replaces the previous one.
+const ModelType& model_of(Program write, Program scan, const Witness& witness);
+
+/// `relay` makes its virtual scans pass between threads.
 const ModelType& scrambled_model(Random& random, Signature signature, bool relay);
 
 /// The current one's two procedures, for a failure message.

@@ -35,6 +35,15 @@ TEST(Unfinished, CtrlC) {
   expect_incomplete(fmt::format("timeout --preserve-status -s INT 1 {}", endless), "interrupted");
 }
 
+TEST(Unfinished, CtrlCWhileWaitingForInput) {
+  for (const char* command : {"history -", "step naive"}) {
+    EXPECT_EQ(
+        shell(fmt::format("sleep 2 | timeout --preserve-status -s INT 1 snapcheck {}", command))
+            .status,
+        3);
+  }
+}
+
 TEST(Unfinished, BoundAndRandomThatFindNothing) {
   expect_incomplete("snapcheck check jayanti1 --search bound --bound 1 --json",
                     "at most 1 preemptions");
@@ -99,7 +108,7 @@ TEST(Explain, EveryPropertyHasAStatementAMeaningAndAWayToBreakIt) {
                           "\n\n  [^ ].*\n\n[A-Z].*\nUpheld by .*\n  (snapcheck|\\./run test) "))
         << entry.id;
   }
-  EXPECT_THAT(snapcheck({"explain", "f.6"}).output,
+  EXPECT_THAT(shell("snapcheck explain f.6").output,
               HasSubstr(R"(if (X.read("wx")) B[i].write(v, "wb");)"));
 }
 

@@ -87,6 +87,9 @@ struct Impatient : Model {
 const Registration<Links> links{{.name = "links"}};
 const Registration<Locked<false>> cas_lock{{.name = "cas-lock"}};
 const Registration<Locked<true>> ticket_lock{{.name = "ticket-lock"}};
+const Registration<Locked<false>> boastful{{.name = "boastful", .bounds = [](int, int) {
+                                              return StepBounds{1'000'000, 1'000'000};
+                                            }}};
 const Registration<Impatient<true>> gives_up{{.name = "gives-up"}};
 const Registration<Impatient<false>> counts_rounds{{.name = "counts-rounds"}};
 
@@ -144,6 +147,10 @@ TEST(Spinning, IsCheckedForLinearizabilityEvenWithoutKeepGoing) {
   const Report report = checked(problem("cas-lock", "w0=1 w1=2 | scan"));
   EXPECT_EQ(report.verdict(report.properties[0]), Verdict::holds);
   EXPECT_EQ(report.verdict(report.properties[1]), Verdict::violated);
+}
+
+TEST(Spinning, IsNotWaitFreeHoweverHighTheBound) {
+  EXPECT_EQ(snapcheck({"check", "boastful", "w0=1 | scan", "--check", "wait-free"}).status, 1);
 }
 
 TEST(Spinning, NeverPassesUnderTheFullSearch) {

@@ -187,7 +187,7 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
                                          const History& history) {
         const auto [known, fresh] = consequences.try_emplace(cause, effect, history.schedule());
         merges += known->second.second == history.schedule() ? 0 : 1;
-        ASSERT_TRUE(known->second.first == effect) << fmt::format(
+        ASSERT_EQ(known->second.first, effect) << fmt::format(
             "{} of {}\n{}, {} cells\n{}\n{}", cause[0] == 'v' ? "verdicts" : "successors",
             properties.back()->id, scrambled_text() + '\n' + problem.scenario.text(),
             problem.scenario.cells, fmt::join(known->second.second, " "),
@@ -229,6 +229,25 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
 INSTANTIATE_TEST_SUITE_P(Scrambled, MadeUpModels,
                          testing::Values("forwarding", "multi-writer", "relay", "collect"),
                          as_identifier);
+
+/// Only the order of wa and b tells these runs apart, and nothing else in the summary needs it.
+TEST(Summaries, NoticeAWriteThatIsForwardedBeforeItReachesA) {
+  const Problem given{&model_of({"wb", "wa"}, {"r", "a", "b"},
+                                Witness{.roles = {{"wa", Role::wa},
+                                                  {"wb", Role::wb},
+                                                  {"r", Role::r},
+                                                  {"a", Role::a},
+                                                  {"b", Role::b}}}),
+                      parse_scenario("w0=1 | scan")};
+  const Summary summary = order_summary(*given.witness());
+  const auto key_after = [&](const char* schedule) {
+    Key key;
+    summary.write({replayed(given, schedule), given.witness(), {}}, {}, key);
+    return key.bytes;
+  };
+  EXPECT_NE(key_after("1 0 1 1 0 1 0"), key_after("1 0 1 1 0 0 1"));
+  EXPECT_EQ(checked(given, {.names = {"F.5c"}}).verdict(), Verdict::violated);
+}
 
 TEST(Jobs, DoNotChangeTheAnswer) {
   for (const char* command : {"jayanti3", "jayanti3/no-toggle", "jayanti2/single-forward"}) {
