@@ -101,7 +101,7 @@ struct Events {
   /// Whether a draft has all that its origin has. Otherwise handing it on forks the virtual scan.
   [[nodiscard]] bool extends_origin(const Draft& draft) const;
   /// The paper's [f]σ: the virtual scan whose `on` a write found in X, if any.
-  [[nodiscard]] const VirtualScan* addressee(const History& history, OpId write) const;
+  [[nodiscard]] const VirtualScan* addressee(const History& history, OpId op) const;
 };
 
 [[nodiscard]] inline EventId event_of(const History& history, OpId op) {

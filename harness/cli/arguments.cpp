@@ -53,6 +53,14 @@ class Parser {
       throw BadInput(fmt::format("unknown command '{}'. Did you mean '{}'?", printable(words[0]),
                                  nearest(words[0], names_)));
     }
+    // CLI11 would take an operand in brackets for a list.
+    const auto bracketed = [](const std::string& word) {
+      return word.starts_with('[') && word.ends_with(']');
+    };
+    for (std::size_t k = 1; k < words.size(); ++k) {
+      if (words[0] == "find" && bracketed(words[k]) && !words[k - 1].starts_with("--"))
+        words[k] += ' ';
+    }
     std::ranges::reverse(words);
     try {
       app_.parse(words);

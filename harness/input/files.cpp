@@ -60,7 +60,7 @@ bool is_special(const std::string& path) {
 /// Where a symbolic link leads, so that it is kept.
 fs::path destination(const std::string& path) {
   std::error_code error;
-  const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
+  fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) cannot("write", path, error.value());
   return target;
 }

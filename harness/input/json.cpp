@@ -100,7 +100,7 @@ std::vector<std::string> Record::texts(const char* key) const {
 
 void Record::require_format(std::string_view format, int newest_version) const {
   if (!has("format") || text("format") != format) {
-    fail(fmt::format("not a {0} file: it lacks \"format\": \"{0}\"", format));
+    fail(fmt::format(R"(not a {0} file: it lacks "format": "{0}")", format));
   }
   const int version = number("version");
   if (version > newest_version) {

@@ -42,12 +42,15 @@ void make_guarded_context(ucontext_t* context, void (*entry)(), int count, void*
 }  // namespace snapcheck::relacy
 
 // Relacy defines these four inline. Forcing that keeps them from replacing the whole program's.
-// NOLINTBEGIN(readability-redundant-declaration,clang-diagnostic-inline-new-delete)
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Winline-new-delete"
+#endif
+// NOLINTBEGIN(readability-redundant-declaration)
 [[gnu::always_inline]] inline void* operator new(std::size_t);
 [[gnu::always_inline]] inline void* operator new[](std::size_t);
 [[gnu::always_inline]] inline void operator delete(void*) noexcept;
 [[gnu::always_inline]] inline void operator delete[](void*) noexcept;
-// NOLINTEND(readability-redundant-declaration,clang-diagnostic-inline-new-delete)
+// NOLINTEND(readability-redundant-declaration)
 
 #define makecontext snapcheck::relacy::make_guarded_context
 #include <relacy/relacy.hpp>

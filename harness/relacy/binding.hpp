@@ -40,7 +40,7 @@ struct SearchSettings {
 /// Takes the next of Relacy's own schedulers to be run back to its first run.
 void restart(SearchSettings search);
 /// Runs the program once. False if the scheduler has no further run to offer.
-bool run(Scheduler scheduler, Program& program);
+bool run(Scheduler scheduler, Program& to_run);
 
 /// From a thread of the program: the one point of choice before each step.
 void yield();

@@ -19,7 +19,7 @@ namespace snapcheck {
 class Runner::Engine final : public Backend, public relacy::Program {
  public:
   explicit Engine(const Problem& problem) : instance(problem), guard_(escape) {
-    job_ = {.kind = Job::build};
+    job_ = {.kind = Job::Kind::build};
     execute(relacy::Scheduler::scripted);
     if (!fault_.empty()) throw Fault(fault_);
     run_.history = instance.blank_history();
@@ -27,7 +27,10 @@ class Runner::Engine final : public Backend, public relacy::Program {
 
   const Run& run(relacy::Scheduler scheduler, const Script& script, const Chooser* choose,
                  bool* more) {
-    job_ = {.kind = Job::scenario, .script = &script, .choose = choose, .search = more != nullptr};
+    job_ = {.kind = Job::Kind::scenario,
+            .script = &script,
+            .choose = choose,
+            .search = more != nullptr};
     run_.history.rewind();
     run_.next.fill({});
     run_.cut_short = false;
@@ -39,7 +42,7 @@ class Runner::Engine final : public Backend, public relacy::Program {
   }
 
   const Trace& probe(OpId op, std::span<const Reply> replies) {
-    job_ = {.kind = Job::probe, .op = op, .replies = replies};
+    job_ = {.kind = Job::Kind::probe, .op = op, .replies = replies};
     trace_.steps.clear();
     trace_.next.reset();
     trace_.result.clear();
@@ -53,7 +56,7 @@ class Runner::Engine final : public Backend, public relacy::Program {
 
  private:
   struct Job {
-    enum Kind : std::uint8_t { build, scenario, probe } kind = build;
+    enum class Kind : std::uint8_t { build, scenario, probe } kind = Kind::build;
     const Script* script = nullptr;
     const Chooser* choose = nullptr;
     bool search = false;
@@ -87,13 +90,13 @@ class Runner::Engine final : public Backend, public relacy::Program {
   // Program
 
   [[nodiscard]] int register_count() const override {
-    return job_.kind == Job::scenario ? instance.register_count() : 0;
+    return job_.kind == Job::Kind::scenario ? instance.register_count() : 0;
   }
 
   void run_thread(ThreadId t) override {
     const Scenario& scenario = instance.problem().scenario;
-    const ThreadId soloist = job_.kind == Job::probe ? scenario.ops[job_.op].thread : 0;
-    if (stopping_ || (job_.kind == Job::scenario ? t >= threads() : t != soloist)) return;
+    const ThreadId soloist = job_.kind == Job::Kind::probe ? scenario.ops[job_.op].thread : 0;
+    if (stopping_ || (job_.kind == Job::Kind::scenario ? t >= threads() : t != soloist)) return;
     current_ = t;
     threads_[t].op = undefined;
     unfinished_.set(t);
@@ -147,12 +150,12 @@ class Runner::Engine final : public Backend, public relacy::Program {
 
   void body() {
     const Scenario& scenario = instance.problem().scenario;
-    if (job_.kind == Job::build) {
+    if (job_.kind == Job::Kind::build) {
       Guard::enter_model();
       model_ = instance.problem().model->create();
       Guard::leave_model();
       model_bytes_ = bytes_of_model();
-    } else if (job_.kind == Job::probe) {
+    } else if (job_.kind == Job::Kind::probe) {
       trace_.result = operate(job_.op);
     } else {
       for (OpId op = scenario.first_op(current_); defined(op); op = scenario.after(op)) {
@@ -198,7 +201,7 @@ class Runner::Engine final : public Backend, public relacy::Program {
   // Backend
 
   RegisterId declare(const detail::Declaration& declaration) override {
-    if (job_.kind != Job::build) fail("it declared a register outside its constructor");
+    if (job_.kind != Job::Kind::build) fail("it declared a register outside its constructor");
     if (instance.register_count() == relacy::max_registers) {
       fail(fmt::format("the limit is {} registers", relacy::max_registers));
     }
@@ -206,18 +209,19 @@ class Runner::Engine final : public Backend, public relacy::Program {
   }
 
   detail::Response perform(const detail::Request& request) override {
-    if (job_.kind == Job::build) fail("it took a step; give a register its initial value instead");
+    if (job_.kind == Job::Kind::build)
+      fail("it took a step; give a register its initial value instead");
     const Action action = action_of(request);
     back_from_model();
     admit(action);
     const detail::Response response =
-        job_.kind == Job::probe ? feed(request, action) : take(request, action);
+        job_.kind == Job::Kind::probe ? feed(request, action) : take(request, action);
     Guard::enter_model();
     return response;
   }
 
   void hint(const Hint& hint) override {
-    if (job_.kind != Job::probe) return;
+    if (job_.kind != Job::Kind::probe) return;
     hints_.add(hint);
     if (!trace_.steps.empty()) trace_.steps.back().hint = hints_.key();
   }

@@ -88,20 +88,27 @@ Summary summary_for(Scope scope, const Report& report) {
 
 std::optional<Reached> reach(const Goal& goal, Space& space, const CheckOptions& options,
                              Budget& budget) {
-  const Route route = space.route(*goal.monitor(space.instance()), options.route);
+  const Problem& problem = space.instance().problem();
+  const auto shrunk = [&](const History& run) {
+    return Reached{shrink_run(space.runner(), run, goal.reached, options.space.prefix.size())};
+  };
+  Route route;
+  const std::string stop =
+      within_limits([&] { route = space.route(*goal.monitor(space.instance()), options.route); });
   if (route.schedule) return confirmed(goal, space.runner(), *route.schedule, true);
   if (route.settled) return std::nullopt;
+  for (const History& sample : space.samples()) {
+    if (goal.reached({sample, problem.witness(), problem.bounds()})) return shrunk(sample);
+  }
+  if (!stop.empty()) throw Stopped(stop);
   // In a fresh space, so that what is found does not depend on the order in which jobs filled this.
   std::optional<Reached> found;
-  Space::with(space.instance().problem(), options.space, budget, [&](Space& fresh) {
+  Space::with(problem, options.space, budget, [&](Space& fresh) {
     Exploration traced;
     fresh.explore(*goal.monitor(fresh.instance()), {.trace = true}, traced);
     if (traced.goal) found = confirmed(goal, fresh.runner(), *traced.goal, false);
   });
-  if (found)
-    found->history =
-        shrink_run(space.runner(), found->history, goal.reached, options.space.prefix.size());
-  return found;
+  return found ? std::optional(shrunk(found->history)) : std::nullopt;
 }
 
 void find_counterexamples(Space& space, const CheckOptions& options, Budget& budget,
@@ -122,17 +129,15 @@ void improve_counterexamples(const CheckOptions& options, Budget& budget, Report
   for (Properties target; !(target = next_target(report)).empty();) {
     const Goal goal = goal_of(target, report, budget);
     Route route;
-    try {
+    if (!problem.memory.weak() && target[0]->scope != Scope::memory) {
       // These searches are for when the states are too many, so the states get only a short try.
       const RouteOptions brief{.allowance =
                                    std::min<std::uint64_t>(options.route.allowance, 500'000)};
-      if (!problem.memory.weak() && target[0]->scope != Scope::memory) {
+      static_cast<void>(within_limits([&] {
         Space::with(problem, options.space, budget, [&](Space& space) {
           route = space.route(*goal.monitor(space.instance()), brief);
         });
-      }
-    } catch (const Stopped&) {
-      route = {};
+      }));
     }
     if (route.settled && !route.schedule) lost(target);
     const auto shows = [&](const Execution& run) { return goal.reached(run.subject()); };

@@ -38,16 +38,15 @@ struct Queue {
 };
 
 using Layer = std::array<Queue, shards>;
+using Slab = std::array<Block, 64>;
 
 struct alignas(64) Worker {
   Worker(int key_words, int stride) : merged(key_words, stride) {}
 
   Block* take_block() {
     if (spare.empty()) {
-      constexpr std::size_t batch = 64;
-      Block* blocks = slabs.emplace_back(std::make_unique_for_overwrite<Block[]>(batch))
-                          .get();  // NOLINT(modernize-avoid-c-arrays)
-      for (std::size_t k = 0; k < batch; ++k) spare.push_back(blocks + k);
+      for (Block& block : *slabs.emplace_back(std::make_unique_for_overwrite<Slab>()))
+        spare.push_back(&block);
     }
     Block* block = spare.back();
     spare.pop_back();
@@ -55,7 +54,7 @@ struct alignas(64) Worker {
   }
 
   std::vector<std::unique_ptr<Layer>> layers;
-  std::vector<std::unique_ptr<Block[]>> slabs;  // NOLINT(modernize-avoid-c-arrays)
+  std::vector<std::unique_ptr<Slab>> slabs;
   std::vector<Block*> spare;
   StateSet merged;
   /// Each a record and then a thread whose step from it was missing.

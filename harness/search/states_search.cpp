@@ -38,14 +38,25 @@ class StatesSearch {
     const StepBounds bounds = report_.problem.bounds();
     ResultMonitor monitor(space_.instance(), linearizable != nullptr, budget_);
     Exploration found;
+    std::optional<bool> sampled_violation;
     const auto note = [&](PropertyResult* result, bool violated) {
       if (result != nullptr) *result = {result->property, violated, found.complete, true};
     };
-    const auto update = [&] {
-      note(linearizable, monitor.violated());
+    const auto record = [&] {
+      note(linearizable, monitor.violated() || sampled_violation.value_or(false));
       note(wait_free, found.longest.write > bounds.write || found.longest.scan > bounds.scan);
       // A model that only waits too long should still be told whether it is linearizable.
       return stop() && (linearizable == nullptr || linearizable->violated);
+    };
+    const auto update = [&] {
+      // Rank by rank, a large search is slow to reach even a bug that most runs have.
+      constexpr std::uint64_t long_search = 20'000;
+      if (linearizable != nullptr && found.states > long_search && !sampled_violation) {
+        sampled_violation = std::ranges::any_of(space_.samples(), [](const History& run) {
+          return !linearize(run.ops, Cells(run.cells)).exists();
+        });
+      }
+      return record();
     };
     explore(monitor, {.count = options_.count, .measure_lengths = true, .enough = update}, found,
             [&] {
@@ -53,7 +64,7 @@ class StatesSearch {
               report_.longest = found.longest;
               report_.all_outcomes = found.complete;
               if (options_.count && found.complete) report_.interleavings = found.interleavings;
-              update();
+              record();
             });
   }
 
@@ -70,15 +81,15 @@ class StatesSearch {
     if (found.complete) cover(scope);
   }
 
-  /// Calls `record` however the search ends.
+  /// Calls `keep` however the search ends.
   void explore(Monitor& monitor, const ExploreOptions& how, Exploration& found,
-               const std::function<void()>& record) {
+               const std::function<void()>& keep) {
     const auto finish = [&] {
       report_.states += found.states;
       const auto& merges = space_.locals().merges();
       report_.relied_on_loops = space_.locals().spins();
       report_.relied_on_hints = std::ranges::any_of(merges, [](auto& m) { return m.loop.empty(); });
-      record();
+      keep();
     };
     try {
       space_.explore(monitor, how, found);

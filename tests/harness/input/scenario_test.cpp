@@ -75,6 +75,7 @@ TEST(BadInput, NamesItsCause) {
            {{"check", "naive", "--save", "/no/such/place.json"},
             "cannot write '/no/such/place.json'"},
            {{"find", "naive", "returns (1,2,3)"}, "one whole number for each cell"},
+           {{"find", "naive", "[1,2,3]"}, "one whole number for each cell"},
            {{"find", "jayanti1", "forward"}, "Did you mean 'forwarded'?"},
            {{"find", "naive", "forwarded"}, "needs a witness"},
            {{"explain", "F.66"}, "Did you mean 'F.6'?"},

@@ -16,7 +16,7 @@ TEST(Golden, Reports) {
 
 TEST(ShellWord, ComesOutOfAShellAsItWentIn) {
   for (const std::string text :
-       {"plain", "w0=1 | scan", "it's", "$(echo no) `no` \"$HOME\" \\ ! *", "", "a\nb"}) {
+       {"plain", "w0=1 | scan", "it's", R"($(echo no) `no` "$HOME" \ ! *)", "", "a\nb"}) {
     EXPECT_EQ(shell("printf '[%s]' " + shell_word(text)).output, '[' + text + ']');
   }
 }

@@ -77,6 +77,22 @@ TEST(Counterexample, IsShrunkWhereTheMinimalCostsTooMuch) {
   }
 }
 
+TEST(Counterexample, IsTracedWhereNoSampleShowsIt) {
+  const Report report = checked(
+      problem("jayanti1/late-on", "w0=1 w0=2 w1=3 | scan scan"),
+      {.names = {"linearizable"}, .space = {{.minimize_after = 0}}, .route = {.allowance = 10}});
+  ASSERT_EQ(report.verdict(), Verdict::violated);
+  EXPECT_FALSE(report.executions[0].minimal);
+}
+
+TEST(Counterexample, IsFoundInAScenarioTooLargeToSearch) {
+  const Report report = checked(problem("naive",
+                                        "w0=1 w1=1 w0=2 w1=2 | w2=1 w3=1 w2=2 w3=2 | w0=3 w3=3 "
+                                        "w0=4 | scan scan scan | scan scan scan | scan scan"));
+  EXPECT_EQ(report.verdict(), Verdict::violated);
+  EXPECT_LT(report.states, 200'000);
+}
+
 TEST(Counterexample, ShrinkDropsOperationsThreadsAndCells) {
   const Report report =
       checked(problem("naive", "w1=5 w3=6 w1=7 | w2=1 | scan scan", 5), {.shrink = true});
