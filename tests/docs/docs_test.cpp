@@ -19,8 +19,8 @@ std::vector<std::string> pages() {
   return paths;
 }
 
-/// These build or measure snapcheck itself, so a test cannot run them from inside. `.ci/run` runs
-/// the first three and, through `run` and the package test, what the CMake lines do.
+/// These build, test or measure snapcheck itself, so a test cannot run them from inside. `.ci/run`
+/// and the package test do the same as all of them but the benchmark.
 bool builds_snapcheck(const std::string& command) {
   return command.starts_with("./run test") || command.starts_with("./run lint") ||
          command.starts_with("./run benchmark") || command.starts_with("cmake ") ||
