@@ -25,9 +25,9 @@ constexpr std::string_view help = R"(Commands
   help, quit
 )";
 
-class Session {
+class Stepper {
  public:
-  Session(const Arguments& arguments, const Problem& problem, std::ostream& out)
+  Stepper(const Arguments& arguments, const Problem& problem, std::ostream& out)
       : arguments_(arguments),
         problem_(problem),
         out_(out),
@@ -195,7 +195,7 @@ Answer run_step(const Arguments& arguments, const Console& console) {
   const Problem problem = problem_of(arguments, arguments.operands);
   require_contract(arguments, problem);
   return working_on(problem, [&] {
-    Session session(arguments, problem, console.out);
+    Stepper stepper(arguments, problem, console.out);
     std::string line;
     for (int number = 1; console.out << (console.interactive ? "> " : "") << std::flush; ++number) {
       if (!std::getline(console.in, line)) break;
@@ -203,7 +203,7 @@ Answer run_step(const Arguments& arguments, const Console& console) {
       if (!console.interactive)
         console.out << "> " << printable(std::string(absl::StripAsciiWhitespace(line))) << '\n';
       try {
-        if (!session.obey(line)) break;
+        if (!stepper.obey(line)) break;
       } catch (const BadInput& error) {
         // A script that goes on after a mistake would do something other than was meant.
         if (!console.interactive) throw BadInput(fmt::format("line {}: {}", number, error.what()));
@@ -211,7 +211,7 @@ Answer run_step(const Arguments& arguments, const Console& console) {
       }
     }
     if (Budget::interrupted) return Answer{Exit::incomplete, "\n"};
-    return Answer{session.violated() ? Exit::violated : Exit::holds};
+    return Answer{stepper.violated() ? Exit::violated : Exit::holds};
   });
 }
 
