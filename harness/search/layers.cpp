@@ -8,7 +8,12 @@
 //
 // Workers only read the tables and each writes only its own queues, so there are no locks, and
 // Relacy runs only while they wait.
+//
+// Which worker takes which shard is chance, and so is the order in which records arrive. Two things
+// would show that order: the learning, which sets ranks and numbers, and sums too large to be
+// exact. Both are sorted first, so the result is the same for any number of jobs.
 #include <future>
+#include <numeric>
 
 #include "harness/search/exploration.hpp"
 #include "harness/search/state_set.hpp"
@@ -40,6 +45,20 @@ struct Queue {
 using Layer = std::array<Queue, shards>;
 using Slab = std::array<Block, 64>;
 
+/// A step that the tables could not take yet.
+struct MissedStep {
+  const Word* record;
+  ThreadId thread;
+};
+
+/// What a shard leaves for the barrier.
+struct alignas(64) Leftovers {
+  /// Each a record and then a thread whose step from it was missed.
+  std::vector<Word> steps;
+  /// Of each state in which all threads have finished.
+  std::vector<double> final_counts;
+};
+
 struct alignas(64) Worker {
   Worker(int key_words, int stride) : merged(key_words, stride) {}
 
@@ -57,8 +76,9 @@ struct alignas(64) Worker {
   std::vector<std::unique_ptr<Slab>> slabs;
   std::vector<Block*> spare;
   StateSet merged;
-  /// Each a record and then a thread whose step from it was missing.
-  std::vector<Word> deferred;
+  /// Of the shard in hand.
+  std::vector<const Word*> arrivals;
+  std::vector<MissedStep> missed;
   Machine::Effects effects;
   std::uint64_t states = 0;
 };
@@ -97,6 +117,11 @@ class LayeredSearch {
       process_layer(waiting);
     }
     result_.complete = machine_.fault().empty() && !machine_.locals().spins() && !result_.goal;
+    for (Leftovers& left : leftovers_) {
+      std::ranges::sort(left.final_counts);
+      result_.interleavings = std::accumulate(left.final_counts.begin(), left.final_counts.end(),
+                                              result_.interleavings);
+    }
   }
 
  private:
@@ -136,7 +161,7 @@ class LayeredSearch {
       }
       work(workers_[0]);
       for (auto& helper : helpers) helper.get();
-      for (Worker& worker : workers_) take_deferred_steps(worker.deferred);
+      for (Leftovers& left : leftovers_) take_deferred_steps(left.steps);
     } catch (...) {
       tally();
       throw;
@@ -150,20 +175,37 @@ class LayeredSearch {
     for (const auto& layer : current_) count += (*layer)[shard].count;
     if (count == 0) return;
     worker.merged.reset(count);
+    if (options_.count) {
+      worker.arrivals.clear();
+      drain(worker, shard, [&](const Word* record) { worker.arrivals.push_back(record); });
+      std::ranges::sort(worker.arrivals, {}, [&](const Word* record) { return count_of(record); });
+      for (const Word* record : worker.arrivals) merge(worker.merged, record);
+    } else {
+      drain(worker, shard, [&](const Word* record) { merge(worker.merged, record); });
+    }
+    for (StateSet::Index index = 0; index < worker.merged.size(); ++index) {
+      expand(worker, worker.merged[index], leftovers_[shard]);
+    }
+    defer_missed_steps(worker, leftovers_[shard].steps);
+    worker.states += worker.merged.size();
+    budget_.spend(worker.merged.size());
+  }
+
+  /// Visits a shard's records, which last until the worker next queues one.
+  template <class Visit>
+  void drain(Worker& worker, int shard, Visit visit) const {
     for (const auto& layer : current_) {
       int used = (*layer)[shard].used;
       for (Block* block = (*layer)[shard].head; block != nullptr; block = block->next) {
-        for (int at = 0; at + stride_ <= used; at += stride_)
-          merge(worker.merged, &block->words[at]);
+        for (int at = 0; at + stride_ <= used; at += stride_) visit(&block->words[at]);
         worker.spare.push_back(block);
         used = Block::capacity;
       }
     }
-    for (StateSet::Index index = 0; index < worker.merged.size(); ++index) {
-      expand(worker, worker.merged[index]);
-    }
-    worker.states += worker.merged.size();
-    budget_.spend(worker.merged.size());
+  }
+
+  [[nodiscard]] double count_of(const Word* record) const {
+    return std::bit_cast<double>(record[count_at_]);
   }
 
   void merge(StateSet& set, const Word* record) const {
@@ -171,18 +213,12 @@ class LayeredSearch {
     if (fresh) return;
     Word* known = set[index];
     for (int k = words_; k < count_at_; ++k) known[k] = Lengths::greater(known[k], record[k]);
-    if (options_.count) {
-      known[count_at_] = std::bit_cast<Word>(std::bit_cast<double>(known[count_at_]) +
-                                             std::bit_cast<double>(record[count_at_]));
-    }
+    if (options_.count) known[count_at_] = std::bit_cast<Word>(count_of(known) + count_of(record));
   }
 
-  void expand(Worker& worker, Word* record) {
+  void expand(Worker& worker, Word* record, Leftovers& left) {
     if (options_.trace && !enter_in_trail(record)) return;
-    if (options_.count && machine_.finished(record)) {
-      const std::scoped_lock lock(counting_);
-      result_.interleavings += std::bit_cast<double>(record[count_at_]);
-    }
+    if (options_.count && machine_.finished(record)) left.final_counts.push_back(count_of(record));
     Record next;
     Machine::Miss miss;
     for (ThreadId t = 0; t < machine_.threads(); ++t) {
@@ -191,21 +227,31 @@ class LayeredSearch {
       if (machine_.try_step(next.data(), t, worker.effects, miss)) {
         pack(worker, next.data(), t);
       } else {
-        worker.deferred.insert(worker.deferred.end(), record, record + stride_);
-        worker.deferred.push_back(t);
+        worker.missed.push_back({record, t});
       }
     }
+  }
+
+  void defer_missed_steps(Worker& worker, std::vector<Word>& deferred) const {
+    std::ranges::sort(worker.missed, [&](const MissedStep& x, const MissedStep& y) {
+      if (x.record == y.record) return x.thread < y.thread;
+      return std::lexicographical_compare(x.record, x.record + words_, y.record, y.record + words_);
+    });
+    for (const auto [record, thread] : worker.missed) {
+      deferred.insert(deferred.end(), record, record + stride_);
+      deferred.push_back(thread);
+    }
+    worker.missed.clear();
   }
 
   void take_deferred_steps(std::vector<Word>& deferred) {
     Worker& self = workers_[0];
     Record next;
-    for (std::size_t at = 0; at < deferred.size(); at += stride_ + 1) {
+    for (std::size_t at = 0; at < deferred.size() && machine_.fault().empty(); at += stride_ + 1) {
       const auto t = static_cast<ThreadId>(deferred[at + stride_]);
       unpack(&deferred[at], next.data(), self.effects);
       machine_.step(&deferred[at], t, next.data(), self.effects);
       pack(self, next.data(), t);
-      if (!machine_.fault().empty()) break;
       if (at % 16 == 0) budget_.poll();
     }
     deferred.clear();
@@ -283,7 +329,7 @@ class LayeredSearch {
   int rank_ = -1;
   std::deque<Worker> workers_;
   std::vector<std::unique_ptr<Layer>> current_;
-  std::mutex counting_;
+  std::vector<Leftovers> leftovers_{shards};
   Trail trail_;
 };
 

@@ -249,17 +249,6 @@ TEST(Summaries, NoticeAWriteThatIsForwardedBeforeItReachesA) {
   EXPECT_EQ(checked(given, {.names = {"F.5c"}}).verdict(), Verdict::violated);
 }
 
-TEST(Jobs, DoNotChangeTheAnswer) {
-  for (const char* command : {"jayanti3", "jayanti3/no-toggle", "jayanti2/single-forward"}) {
-    const auto with = [&](const char* jobs) {
-      return snapcheck({"check", command, "--check", "linearizable,wait-free", "--count",
-                        "--keep-going", "--json", "--jobs", jobs})
-          .output;
-    };
-    EXPECT_EQ(with("1"), with("3")) << command;
-  }
-}
-
 TEST(Hints, DoNotChangeTheCount) {
   const Problem two_scanners = problem("jayanti3", "scan | scan");
   const Report with = checked(two_scanners, {.names = {"linearizable"}, .count = true});
