@@ -20,9 +20,8 @@ Exhibit example_of(const Problem& problem, const std::string& headline,
     return std::pair{subject.events.forwarded.size(), -switches_in(history.schedule())};
   };
   Runner runner(problem);
-  std::vector<History> runs;
   constexpr unsigned tries = 48;
-  for (unsigned seed = 0; seed < tries; ++seed) runs.push_back(runner.run(at_random(seed)).history);
+  const std::vector<History> runs = random_runs(runner, tries);
   const Properties all = blank_report(runner.instance(), Search::replay, {}).checked();
   return exhibit_of(judge_run(problem, *std::ranges::max_element(runs, {}, interest), all),
                     headline + " One run, as an example:", program);

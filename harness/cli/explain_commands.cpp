@@ -19,7 +19,7 @@ struct Specimen {
   explicit Specimen(const ModelType& model)
       : runner({&model, parse_scenario(model.info.scenario)}) {
     constexpr unsigned runs = 200;
-    for (unsigned seed = 0; seed < runs; ++seed) static_cast<void>(runner.run(at_random(seed)));
+    static_cast<void>(random_runs(runner, runs));
     properties = blank_report(runner.instance(), Search::states, {}).checked();
   }
 

@@ -29,4 +29,12 @@ Runner::Chooser until_misfit(Schedule schedule) {
   };
 }
 
+std::vector<History> random_runs(Runner& runner, unsigned count, const Schedule& prefix) {
+  std::vector<History> runs;
+  runs.reserve(count);
+  for (unsigned seed = 0; seed < count; ++seed)
+    runs.push_back(runner.run(at_random(seed), prefix).history);
+  return runs;
+}
+
 }  // namespace snapcheck

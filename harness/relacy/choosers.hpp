@@ -12,4 +12,8 @@ namespace snapcheck {
 /// Follows a schedule up to the first step that cannot be taken.
 [[nodiscard]] Runner::Chooser until_misfit(Schedule schedule);
 
+/// Random runs that begin with `prefix`, the same ones every time.
+[[nodiscard]] std::vector<History> random_runs(Runner& runner, unsigned count,
+                                               const Schedule& prefix = {});
+
 }  // namespace snapcheck

@@ -33,9 +33,7 @@ std::string shortfall_of(const CheckOptions& options, const Problem& problem, bo
 void require_known_labels(Runner& runner) {
   const Instance& instance = runner.instance();
   constexpr unsigned tries = 1000;
-  for (unsigned seed = 0; seed < tries && !instance.problem().memory.by_label.empty(); ++seed) {
-    static_cast<void>(runner.run(at_random(seed)));
-  }
+  if (!instance.problem().memory.by_label.empty()) static_cast<void>(random_runs(runner, tries));
   std::vector<std::string> labels;
   for (const auto& site : instance.layout()->sites) labels.push_back(site->label);
   for (const auto& entry : instance.problem().memory.by_label) {

@@ -96,11 +96,10 @@ Route Space::route(Monitor& monitor, const RouteOptions& options) {
 
 const std::vector<History>& Space::samples() {
   constexpr unsigned count = 48;
-  while (samples_.size() < count) {
-    const auto seed = static_cast<unsigned>(samples_.size());
-    const History history = runner_.run(at_random(seed), options_.prefix).history;
-    locals_.confirm(history);
-    samples_.push_back(history);
+  if (samples_.empty()) {
+    std::vector<History> runs = random_runs(runner_, count, options_.prefix);
+    for (const History& run : runs) locals_.confirm(run);
+    samples_ = std::move(runs);
   }
   return samples_;
 }
