@@ -101,7 +101,7 @@ std::optional<Reached> reach(const Goal& goal, Space& space, const CheckOptions&
     if (goal.reached({sample, problem.witness(), problem.bounds()})) return shrunk(sample);
   }
   if (!stop.empty()) throw Stopped(stop);
-  // In a space of its own: were this one outgrown on the way, the whole check would start again.
+  // In a space of its own: were the caller's outgrown on the way, all of the above would be redone.
   std::optional<Reached> found;
   Space::with(problem, options.space, budget, [&](Space& fresh) {
     Exploration traced;

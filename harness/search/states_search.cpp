@@ -8,68 +8,95 @@
 namespace snapcheck {
 namespace {
 
+constexpr std::array stages{Scope::black_box, Scope::memory, Scope::order, Scope::structure};
+
+/// A limit must not cost the user what was already found. So each stage shows its violations before
+/// the next begins, and what is settled stays settled when a space is outgrown.
 class StatesSearch {
  public:
-  StatesSearch(Space& space, const CheckOptions& options, Budget& budget, Report& report)
-      : space_(space), options_(options), budget_(budget), report_(report) {}
+  StatesSearch(const CheckOptions& options, Budget& budget, Report& report)
+      : options_(options), budget_(budget), report_(report) {}
 
-  void run() {
-    // A limit must not cost the user a violation that was already found, so each stage explains
-    // its own before the next begins.
-    results();
-    explain();
-    if (stop()) return;
-    for (const History& sample : space_.samples()) take_in_sample(sample);
-    cover(Scope::memory);
-    explain();
-    for (const Scope scope : {Scope::order, Scope::structure}) {
-      if (stop() || within(report_.checked(), scope).empty()) continue;
-      summaries(scope);
-      explain();
+  /// Goes on from where the last space was outgrown, if one was.
+  void resume(Space& space) {
+    if (unexplained_) explain(space);
+    while (stage_ < stages.size() && (options_.keep_going || report_.violated().empty())) {
+      const bool complete = search(space, stages[stage_]);
+      // A stage that only paused, to show the first violation, is searched again.
+      if (complete || !options_.keep_going) {
+        ++stage_;
+        settled_states_ = report_.states;
+      }
+      explain(space);
     }
   }
 
  private:
-  [[nodiscard]] bool stop() const { return !options_.keep_going && !report_.violated().empty(); }
-
-  void results() {
-    PropertyResult* linearizable = report_.find(linearizable_id);
-    PropertyResult* wait_free = report_.find(wait_free_id);
-    const StepBounds bounds = report_.problem.bounds();
-    ResultMonitor monitor(space_.instance(), linearizable != nullptr, budget_);
-    Exploration found;
-    std::optional<bool> sampled_violation;
-    const auto note = [&](PropertyResult* result, bool violated) {
-      if (result != nullptr) *result = {result->property, violated, found.complete, true};
-    };
-    const auto record = [&] {
-      note(linearizable, monitor.violated() || sampled_violation.value_or(false));
-      note(wait_free, found.longest.write > bounds.write || found.longest.scan > bounds.scan);
-      // A model that only waits too long should still be told whether it is linearizable.
-      return stop() && (linearizable == nullptr || linearizable->violated);
-    };
-    const auto update = [&] {
-      // Rank by rank, a large search is slow to reach even a bug that most runs have.
-      constexpr std::uint64_t long_search = 20'000;
-      if (linearizable != nullptr && found.states > long_search && !sampled_violation) {
-        sampled_violation = std::ranges::any_of(space_.samples(), [](const History& run) {
-          return !linearize(run.ops, Cells(run.cells)).exists();
-        });
-      }
-      return record();
-    };
-    explore(monitor, {.count = options_.count, .measure_lengths = true, .enough = update}, found,
-            [&] {
-              report_.outcomes = monitor.outcomes();
-              report_.longest = found.longest;
-              report_.all_outcomes = found.complete;
-              if (options_.count && found.complete) report_.interleavings = found.interleavings;
-              record();
-            });
+  [[nodiscard]] bool has_news() const {
+    const bool none_shown = options_.explain && report_.executions.empty();
+    return (!options_.keep_going || none_shown) && !report_.violated().empty();
   }
 
-  void summaries(Scope scope) {
-    SummaryMonitor monitor(space_.instance(), summary_for(scope, report_));
+  /// False if it stopped for a violation.
+  bool search(Space& space, Scope scope) {
+    if (scope == Scope::black_box) return search_results(space);
+    if (scope == Scope::memory) {
+      for (const History& sample : space.samples()) take_in_sample(sample);
+    } else if (!within(report_.checked(), scope).empty() && !search_summaries(space, scope)) {
+      return false;
+    }
+    for (PropertyResult& result : report_.properties) {
+      if (result.property->scope == scope) result.exhaustive = report_.all_outcomes;
+    }
+    return true;
+  }
+
+  bool search_results(Space& space) {
+    const PropertyResult* linearizable = report_.find(linearizable_id);
+    ResultMonitor monitor(space.instance(), linearizable != nullptr, budget_);
+    Exploration found;
+    bool sampled = false;
+    const auto enough = [&] {
+      // Rank by rank, a large search is slow to reach even a bug that most runs have.
+      constexpr std::uint64_t long_search = 20'000;
+      if (linearizable != nullptr && found.states > long_search && !std::exchange(sampled, true)) {
+        note(linearizable_id, !std::ranges::all_of(space.samples(), is_linearizable), found);
+      }
+      note_verdicts(monitor, found);
+      // A model that only waits too long should still be told whether it is linearizable.
+      return has_news() && (linearizable == nullptr || linearizable->violated);
+    };
+    explore(space, monitor, {.count = options_.count, .measure_lengths = true, .enough = enough},
+            found, [&] { note_results(monitor, found); });
+    return found.complete;
+  }
+
+  static bool is_linearizable(const History& run) {
+    return linearize(run.ops, Cells(run.cells)).exists();
+  }
+
+  void note(std::string_view id, bool violated, const Exploration& found) {
+    if (PropertyResult* result = report_.find(id))
+      *result = {result->property, result->violated || violated, found.complete, true};
+  }
+
+  void note_verdicts(const ResultMonitor& monitor, const Exploration& found) {
+    const StepBounds bounds = report_.problem.bounds();
+    note(linearizable_id, monitor.violated(), found);
+    note(wait_free_id, found.longest.write > bounds.write || found.longest.scan > bounds.scan,
+         found);
+  }
+
+  void note_results(const ResultMonitor& monitor, const Exploration& found) {
+    report_.outcomes = monitor.outcomes();
+    report_.longest = found.longest;
+    report_.all_outcomes = found.complete;
+    if (options_.count && found.complete) report_.interleavings = found.interleavings;
+    note_verdicts(monitor, found);
+  }
+
+  bool search_summaries(Space& space, Scope scope) {
+    SummaryMonitor monitor(space.instance(), summary_for(scope, report_));
     monitor.on_new_state = [&](const Subject& subject) {
       // Structure has few summaries, and only those met on the way show what was exercised.
       if (scope == Scope::structure || std::ranges::all_of(subject.h.ops, &Operation::returned)) {
@@ -77,22 +104,23 @@ class StatesSearch {
       }
     };
     Exploration found;
-    explore(monitor, {.enough = [&] { return stop(); }}, found, [] {});
-    if (found.complete) cover(scope);
+    explore(space, monitor, {.enough = [&] { return has_news(); }}, found, [] {});
+    return found.complete;
   }
 
   /// Calls `keep` however the search ends.
-  void explore(Monitor& monitor, const ExploreOptions& how, Exploration& found,
+  void explore(Space& space, Monitor& monitor, const ExploreOptions& how, Exploration& found,
                const std::function<void()>& keep) {
     const auto finish = [&] {
-      report_.states += found.states;
-      const auto& merges = space_.locals().merges();
-      report_.relied_on_loops = space_.locals().spins();
-      report_.relied_on_hints = std::ranges::any_of(merges, [](auto& m) { return m.loop.empty(); });
+      report_.states = settled_states_ + found.states;
+      const auto& merges = space.locals().merges();
+      report_.relied_on_loops |= space.locals().spins();
+      report_.relied_on_hints |=
+          std::ranges::any_of(merges, [](auto& m) { return m.loop.empty(); });
       keep();
     };
     try {
-      space_.explore(monitor, how, found);
+      space.explore(monitor, how, found);
     } catch (...) {
       finish();
       throw;
@@ -110,30 +138,26 @@ class StatesSearch {
     }
   }
 
-  void cover(Scope scope) {
-    for (PropertyResult& result : report_.properties) {
-      if (result.property->scope == scope) result.exhaustive = report_.all_outcomes;
-    }
+  void explain(Space& space) {
+    unexplained_ = true;
+    if (options_.explain) find_counterexamples(space, options_, budget_, report_);
+    unexplained_ = false;
   }
 
-  void explain() {
-    if (options_.explain) find_counterexamples(space_, options_, budget_, report_);
-  }
-
-  Space& space_;
   const CheckOptions& options_;
   Budget& budget_;
   Report& report_;
+  std::size_t stage_ = 0;
+  /// Those of the stages that are over.
+  std::uint64_t settled_states_ = 0;
+  bool unexplained_ = false;
 };
 
 }  // namespace
 
 void search_states(const CheckOptions& options, Budget& budget, Report& report) {
-  const Report blank = report;
-  Space::with(blank.problem, options.space, budget, [&](Space& space) {
-    report = blank;
-    StatesSearch(space, options, budget, report).run();
-  });
+  StatesSearch search(options, budget, report);
+  Space::with(report.problem, options.space, budget, [&](Space& space) { search.resume(space); });
 }
 
 }  // namespace snapcheck

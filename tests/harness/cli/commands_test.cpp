@@ -58,6 +58,18 @@ TEST(Unfinished, SaysWhatWasCovered) {
   EXPECT_GT(report["states"], 1000);
 }
 
+TEST(Unfinished, KeepGoingKeepsWhatItFoundBeforeTheLimit) {
+  const std::string command =
+      "snapcheck check jayanti3/no-publish-validate 'w0=1 w1=2 w0=3 | scan | scan' --memory-limit "
+      "60 --json";
+  const CommandResult result = shell(command + " --keep-going");
+  EXPECT_EQ(result.status, 1);
+  const Json report = Json::parse(result.output);
+  EXPECT_THAT(report["reason"].get<std::string>(), HasSubstr("memory limit"));
+  EXPECT_EQ(report["counterexample"], Json::parse(shell(command).output)["counterexample"]);
+  for (const Json& property : report["properties"]) EXPECT_NE(property["verdict"], "holds");
+}
+
 TEST(Unfinished, StoppingAtAViolationPassesNothingElse) {
   const Json properties =
       Json::parse(snapcheck({"check", "jayanti1/late-off", "--json"}).output)["properties"];

@@ -132,6 +132,18 @@ TEST_P(EveryModel, EachReductionAgreesWithTheUnreducedSearch) {
   }
 }
 
+/// The change of tables can come in any stage, or while a counterexample is being looked for.
+TEST_P(EveryModel, OutgrowingTheFirstTablesLosesNothing) {
+  const Problem own = next_problem(0, 0);
+  const Schedule prefix = random_prefix(own, random, 1e9);
+  const Report truth = checked(own, thorough(unreduced, prefix));
+  for (const std::uint64_t share : {30, 10, 5, 3, 2}) {
+    CheckOptions options = thorough({.minimize_after = 1 + truth.states / share}, prefix);
+    options.explain = true;
+    expect_same(checked(own, options), truth);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Gallery, EveryModel, testing::ValuesIn(gallery()), as_identifier);
 
 struct Family {
