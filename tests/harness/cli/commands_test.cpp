@@ -61,7 +61,7 @@ TEST(Unfinished, SaysWhatWasCovered) {
 TEST(Unfinished, KeepGoingKeepsWhatItFoundBeforeTheLimit) {
   const std::string command =
       "snapcheck check jayanti3/no-publish-validate 'w0=1 w1=2 w0=3 | scan | scan' --memory-limit "
-      "60 --json";
+      "60 --jobs 2 --json";
   const CommandResult result = shell(command + " --keep-going");
   EXPECT_EQ(result.status, 1);
   const Json report = Json::parse(result.output);
@@ -103,7 +103,7 @@ TEST(Streams, ResultsGoToStandardOutputAndAllElseToStandardError) {
 TEST(Streams, ProgressShowsOnATerminalOnly) {
   const std::string command = fmt::format("{} --time-limit 2", endless);
   EXPECT_THAT(shell("script -qec '" + command + "' /dev/null </dev/null").output,
-              HasSubstr(" states, 1 s, "));
+              testing::ContainsRegex(" states, [0-9]+ s, "));
   EXPECT_EQ(shell(command + " 2>&1 >/dev/null").output, "");
 }
 

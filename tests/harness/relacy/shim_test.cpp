@@ -154,13 +154,12 @@ TEST(Spinning, IsNotWaitFreeHoweverHighTheBound) {
 }
 
 TEST(Spinning, NeverPassesUnderTheFullSearch) {
-  const auto full = [](const char* name) {
-    return snapcheck({"check", "cas-lock", "w0=1 | scan", "--search", "full", "--check", name,
-                      "--time-limit", "1"})
-        .status;
+  const auto full = [](std::vector<std::string> words) {
+    words.insert(words.begin(), {"check", "cas-lock", "w0=1 | scan", "--search", "full"});
+    return snapcheck(words).status;
   };
-  EXPECT_EQ(full("linearizable"), 3);
-  EXPECT_EQ(full("wait-free"), 1);
+  EXPECT_EQ(full({"--check", "linearizable", "--time-limit", "1"}), 3);
+  EXPECT_EQ(full({"--check", "wait-free"}), 1);
 }
 
 TEST(Spinning, ALoopThatEndsOrCountsIsNotFoldedAway) {
