@@ -17,6 +17,31 @@
 namespace snapcheck {
 namespace {
 
+/// Before any work, so that neither a long search nor the user's own file is lost.
+void require_sound_outputs(const Arguments& arguments) {
+  std::vector<std::string> taken{arguments.log};
+  const bool replays_file = arguments.command == Command::replay && !arguments.schedule;
+  const auto claim = [&](std::string_view option, const std::string& path) {
+    if (path.empty()) return;
+    require_writable(path);
+    if (std::ranges::any_of(taken,
+                            [&](const std::string& other) { return same_file(path, other); })) {
+      throw BadInput(fmt::format("{} would overwrite '{}', which this command also uses", option,
+                                 printable(path)));
+    }
+    taken.push_back(path);
+  };
+  const auto keep_operands = [&] {
+    std::ranges::copy(arguments.operands, std::back_inserter(taken));
+  };
+  if (arguments.command == Command::history || arguments.summary) keep_operands();
+  // A schedule may be saved back over itself.
+  claim("--save", arguments.save);
+  if (replays_file) keep_operands();
+  claim("--html", arguments.html);
+  claim("--svg", arguments.svg);
+}
+
 void write_files(const Arguments& arguments, const Answer& answer) {
   if (!arguments.save.empty() && answer.execution) {
     save_schedule(arguments.save, answer.execution->problem, answer.execution->history);
@@ -48,9 +73,7 @@ Exit execute(const std::vector<std::string>& words, const Console& console, bool
     Arguments arguments = parse_arguments(words);
     arguments.limits.show_progress = show_progress;
     logger().set_level(arguments.verbose ? spdlog::level::debug : spdlog::level::info);
-    for (const std::string* path : {&arguments.save, &arguments.html, &arguments.svg}) {
-      if (!path->empty()) require_writable(*path);
-    }
+    require_sound_outputs(arguments);
     const Answer answer = run_command(arguments, console);
     console.out << answer.output << std::flush;
     json = false;

@@ -94,6 +94,11 @@ void require_writable(const std::string& path) {
   if (access((target.parent_path() / ".").c_str(), W_OK) != 0) cannot("write", path, errno);
 }
 
+bool same_file(const std::string& one, const std::string& other) {
+  return !one.empty() && !other.empty() && !is_special(one) && !is_special(other) &&
+         destination(one) == destination(other);
+}
+
 void write_atomically(const std::string& path, std::string_view text) {
   require_writable(path);
   const bool in_place = is_special(path);
@@ -102,6 +107,9 @@ void write_atomically(const std::string& path, std::string_view text) {
       in_place ? target : target.parent_path() / fmt::format(".snapcheck-{}.tmp", getpid());
   const File file(std::fopen(draft.c_str(), in_place ? "ab" : "wb"), std::fclose);
   if (!file) cannot("write", path, errno);
+  if (std::error_code ignored; !in_place && fs::exists(target, ignored)) {
+    fs::permissions(draft, fs::status(target, ignored).permissions(), ignored);
+  }
   const bool written = std::fwrite(text.data(), 1, text.size(), file.get()) == text.size() &&
                        std::fflush(file.get()) == 0;
   if (written && (in_place || (fsync(fileno(file.get())) == 0 &&

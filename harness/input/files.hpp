@@ -13,6 +13,9 @@ namespace snapcheck {
 /// Throws `BadInput` if `write_atomically` is bound to fail, so that no long search goes to waste.
 void require_writable(const std::string& path);
 
+/// Whether writing to one path would replace the file at the other, which need not exist yet.
+[[nodiscard]] bool same_file(const std::string& one, const std::string& other);
+
 /// A reader sees the old file or the new, never a part. Throws `BadInput`.
 void write_atomically(const std::string& path, std::string_view text);
 
