@@ -6,6 +6,7 @@
 #include "harness/report/report_json.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
+#include "harness/sweep/behaviour.hpp"
 #include "harness/sweep/sweep.hpp"
 
 namespace snapcheck {
@@ -38,8 +39,9 @@ SweepPlan add_up(const std::vector<std::string>& paths, Progress& progress, std:
     SweepPlan plan = read_sweep_log(path, progress);
     present.insert(std::exchange(plan.shard, 1));
     if (whole && whole->header() != plan.header()) {
-      throw BadInput(fmt::format("'{}' and '{}' are logs of different sweeps", printable(paths[0]),
-                                 printable(path)));
+      throw BadInput(fmt::format(
+          "'{}' and '{}' are logs of different sweeps, or the model changed between them",
+          printable(paths[0]), printable(path)));
     }
     whole = plan;
   }
@@ -107,7 +109,10 @@ Answer run_sweep(const Arguments& arguments) {
     static_cast<void>(blank_report(Runner({&model, parse_scenario("scan")}).instance(),
                                    Search::states, arguments.check.names));
     std::optional<SweepLog> log;
-    if (!arguments.log.empty()) log.emplace(arguments.log, plan, progress);
+    if (!arguments.log.empty()) {
+      plan.behaviour = behaviour_of(model);
+      log.emplace(arguments.log, plan, progress);
+    }
     shortfall = within_limits([&] {
       sweep(model, plan, arguments.check, arguments.limits, progress, log ? &*log : nullptr);
     });

@@ -27,6 +27,7 @@ SweepPlan plan_in(const Record& header) {
                  header.texts("check"),
                  header.number("shard"),
                  header.number("shards")};
+  if (header.has("behaviour")) plan.behaviour = header.text("behaviour");
   if (plan.shard < 1 || plan.shard > plan.shards || !plan.sizes.within_limits()) {
     header.fail("its sizes or its shard are out of range");
   }
@@ -43,21 +44,38 @@ bool is_plain(const std::string& path) {
 /// The one way in which a kill can damage a log.
 bool is_cut_off(std::string_view line, bool last) { return last && !Json::accept(line); }
 
+void require_same_sweep(const std::string& path, const SweepPlan& logged, const SweepPlan& plan) {
+  const Json theirs = logged.header();
+  const Json ours = plan.header();
+  for (const auto& field : ours.items()) {
+    if (field.key() == "behaviour" || theirs[field.key()] == field.value()) continue;
+    throw BadInput(fmt::format("'{}' is the log of another sweep: its \"{}\" is {}, not {}",
+                               printable(path), field.key(), printable(dump(theirs[field.key()])),
+                               dump(field.value())));
+  }
+  if (!logged.behaviour || logged.behaviour == plan.behaviour) return;
+  throw BadInput(fmt::format(
+      "{} has changed since '{}' was begun, so what held then may not hold now. Start a new log",
+      plan.model, printable(path)));
+}
+
 }  // namespace
 
 Json SweepPlan::header() const {
-  return {{"format", format},
-          {"version", version},
-          {"model", model},
-          {"ops", sizes.ops},
-          {"threads", sizes.threads},
-          {"cells", sizes.cells},
-          {"repeat_values", sizes.repeat_values},
-          {"single_writer", contract.single_writer},
-          {"single_scanner", contract.single_scanner},
-          {"check", check},
-          {"shard", shard},
-          {"shards", shards}};
+  Json json{{"format", format},
+            {"version", version},
+            {"model", model},
+            {"ops", sizes.ops},
+            {"threads", sizes.threads},
+            {"cells", sizes.cells},
+            {"repeat_values", sizes.repeat_values},
+            {"single_writer", contract.single_writer},
+            {"single_scanner", contract.single_scanner},
+            {"check", check},
+            {"shard", shard},
+            {"shards", shards}};
+  if (behaviour) json["behaviour"] = *behaviour;
+  return json;
 }
 
 void Progress::record(ScenarioIndex index, Verdict verdict) {
@@ -96,35 +114,18 @@ SweepPlan read_sweep_log(const std::string& path, Progress& progress) {
 }
 
 SweepLog::SweepLog(const std::string& path, const SweepPlan& plan, Progress& progress)
-    : path_(path), file_(std::fopen(path.c_str(), "ae"), std::fclose) {
-  if (!file_)
-    throw BadInput(fmt::format("cannot write '{}': {}", printable(path), std::strerror(errno)));
-  if (!std::filesystem::is_regular_file(path)) {
+    : path_(path) {
+  open_and_lock();
+  if (!std::filesystem::is_regular_file(path) || std::filesystem::file_size(path) == 0) {
     append(plan.header());
     return;
   }
-  if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    throw BadInput(fmt::format("another sweep is writing '{}'", printable(path)));
-  }
-  const auto size = std::filesystem::file_size(path);
-  if (size == 0) {
-    append(plan.header());
-    return;
-  }
-  const Json theirs = read_sweep_log(path, progress).header();
-  const Json ours = plan.header();
-  for (const auto& field : ours.items()) {
-    if (theirs[field.key()] == field.value()) continue;
-    throw BadInput(fmt::format("'{}' is the log of another sweep: its \"{}\" is {}, not {}",
-                               printable(path), field.key(), printable(dump(theirs[field.key()])),
-                               dump(field.value())));
-  }
+  require_same_sweep(path, read_sweep_log(path, progress), plan);
   if (!is_plain(path)) {
     // Lines of UTF-8 cannot be added to UTF-16.
     const std::string text = read_text(path, most_converted_megabytes);
     write_atomically(path, text);
-    file_.reset(std::fopen(path.c_str(), "ae"));
-    if (!file_) throw BadInput(fmt::format("cannot write '{}'", printable(path)));
+    open_and_lock();
   }
   std::ifstream file(path);
   std::string last;
@@ -134,6 +135,16 @@ SweepLog::SweepLog(const std::string& path, const SweepPlan& plan, Progress& pro
     std::filesystem::resize_file(path, std::filesystem::file_size(path) - last.size());
   } else {
     std::fputc('\n', file_.get());
+  }
+}
+
+void SweepLog::open_and_lock() {
+  file_.reset(std::fopen(path_.c_str(), "ae"));
+  if (!file_)
+    throw BadInput(fmt::format("cannot write '{}': {}", printable(path_), std::strerror(errno)));
+  if (std::filesystem::is_regular_file(path_) &&
+      flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    throw BadInput(fmt::format("another sweep is writing '{}'", printable(path_)));
   }
 }
 

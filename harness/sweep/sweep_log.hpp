@@ -23,6 +23,8 @@ struct SweepPlan {
   /// Shard K of N, from 1, takes every Nth scenario.
   int shard = 1;
   int shards = 1;
+  /// From `behaviour_of`. A log without one is taken on trust.
+  std::optional<std::string> behaviour = {};
 
   [[nodiscard]] bool includes(ScenarioIndex index) const { return index % shards == shard - 1; }
   [[nodiscard]] Json header() const;
@@ -63,8 +65,10 @@ class SweepLog {
   void append(const Json& line);
 
  private:
+  void open_and_lock();
+
   std::string path_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, std::fclose};
 };
 
 }  // namespace snapcheck

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "harness/sweep/behaviour.hpp"
 #include "tests/support/encodings.hpp"
 #include "tests/support/support.hpp"
 
@@ -120,6 +121,40 @@ TEST_F(Sweeping, LeavesAloneAFileThatIsNotItsLog) {
   }
   write_file("a.jsonl", absl::StrReplaceAll(released, {{"\"version\":1", "\"version\":2"}}));
   EXPECT_THAT(snapcheck({"sweep", "--summary", "a.jsonl"}).output, HasSubstr("version 2 is newer"));
+}
+
+TEST_F(Sweeping, DoesNotPassAnEditedModelOnOldResults) {
+  const std::string sweep = " --ops 3 --check linearizable --log a.jsonl 2>&1";
+  ASSERT_EQ(shell("snapcheck sweep jayanti1" + sweep).status, 0);
+  // As if the user had made the mutant's one change and kept the name.
+  const std::string log =
+      absl::StrReplaceAll(read_file("a.jsonl"), {{"jayanti1", "jayanti1/no-reset"}});
+  write_file("a.jsonl", log);
+  const CommandResult result = shell("snapcheck sweep jayanti1/no-reset" + sweep);
+  EXPECT_EQ(result.status, 2);
+  EXPECT_THAT(result.output, HasSubstr("has changed since"));
+  EXPECT_EQ(read_file("a.jsonl"), log);
+}
+
+TEST_F(Sweeping, TakesALogWithoutADigestOnTrust) {
+  write_file("a.jsonl", absl::StrReplaceAll(released, {{"behaviour", "unused"}}));
+  EXPECT_EQ(shell(small + " --log a.jsonl").status, 0);
+}
+
+TEST(Behaviour, TellsEveryModelFromEveryOther) {
+  std::map<std::string, std::string> names;
+  for (const std::string& name : gallery()) {
+    EXPECT_EQ(names.emplace(behaviour_of(find_model(name)), name).first->second, name);
+  }
+}
+
+TEST_F(Sweeping, KeepsASecondSweepOffItsLogHoweverItWasSaved) {
+  for (const std::string& bytes : saved_every_way(released)) {
+    write_file("a.jsonl", bytes);
+    Progress progress;
+    const SweepLog first("a.jsonl", read_sweep_log("a.jsonl", progress), progress);
+    EXPECT_THAT(shell(small + " --log a.jsonl 2>&1").output, HasSubstr("another sweep is writing"));
+  }
 }
 
 TEST_F(Sweeping, ShardsAddUpUnderGnuParallelAndAMissingOneIsNoticed) {
