@@ -37,7 +37,29 @@ void sequentially_consistent(const Subject& s, Finding& f) {
   });
 }
 
+Violation marking(const Cycle& cycle) {
+  Violation violation{
+      fmt::format("After step {}, the threads and the memory are just as they were before step {}.",
+                  int{cycle.end}, cycle.first + 1)};
+  for (StepId id = cycle.first; id < cycle.end; ++id) violation.steps.push_back(id);
+  return violation;
+}
+
 void wait_free(const Subject& s, Finding& f) {
+  for (const Cycle& cycle : s.h.endless_cycles) {
+    for (StepId id = cycle.first; id < cycle.end; ++id) {
+      const OpId op = s.h.steps[id].op;
+      const Interval span = s.h.ops[op].span;
+      f.require(span.start >= cycle.first || span.end < cycle.end, [&] {
+        Violation violation = marking(cycle);
+        violation.sentence += fmt::format(
+            " So the steps marked * can be repeated for ever, and {} then never returns.",
+            name_of(s.h.ops, op));
+        violation.events = {event_of(s.h, op)};
+        return violation;
+      });
+    }
+  }
   for (OpId op = 0; op < s.h.op_count(); ++op) {
     const int bound = s.h.ops[op].is_write() ? s.bounds.write : s.bounds.scan;
     const int length = s.h.length_of(op);
@@ -61,18 +83,14 @@ void has_no_cycle(const Subject& s, Finding& f) {
     std::set<OpId> ops;
     for (StepId id = cycle.first; id < cycle.end; ++id) ops.insert(s.h.steps[id].op);
     f.require(alone && ops.size() > 1, [&] {
-      Violation violation;
+      Violation violation = marking(cycle);
       std::vector<std::string> names;
       for (const OpId op : ops) {
         names.push_back(name_of(s.h.ops, op));
         violation.events.push_back(event_of(s.h, op));
       }
-      for (StepId id = cycle.first; id < cycle.end; ++id) violation.steps.push_back(id);
-      violation.sentence = fmt::format(
-          "After step {}, the threads and the memory are just as they were before step {}. So {} "
-          "can "
-          "repeat the steps marked * for ever, {}.",
-          int{cycle.end}, cycle.first + 1, fmt::join(names, " and "),
+      violation.sentence += fmt::format(
+          " So {} can repeat the steps marked * for ever, {}.", fmt::join(names, " and "),
           ops.size() > 1 ? "and no operation returns" : "with no other thread in its way");
       return violation;
     });

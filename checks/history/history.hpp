@@ -93,6 +93,8 @@ struct History {
   std::vector<std::bitset<max_operations>> returned_before;
   /// Steps alone do not show these. They are filled in for a run whose progress is to be judged.
   std::vector<Cycle> cycles = {};
+  /// Those that there are if the threads go on starting operations for ever, when that is asked.
+  std::vector<Cycle> endless_cycles = {};
 
   /// Takes every operation back to before its start.
   void rewind();

@@ -14,10 +14,7 @@ std::string to_text(const Operation& op) {
 
 std::string name_of(Operations ops, OpId id) {
   const Operation& op = ops[id];
-  const auto alike = [&](const Operation& other) {
-    return other.thread == op.thread && other.kind == op.kind && other.cell == op.cell &&
-           other.value == op.value;
-  };
+  const auto alike = [&](const Operation& other) { return other.is_like(op); };
   std::string name = fmt::format("T{}'s {}", op.thread, to_text(op));
   if (std::ranges::count_if(ops, alike) > 1) {
     name += fmt::format("#{}", std::ranges::count_if(ops.first(id + 1), alike));

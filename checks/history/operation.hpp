@@ -53,6 +53,11 @@ struct Operation {
 
   [[nodiscard]] bool is_write() const { return kind == OpKind::write; }
   [[nodiscard]] bool is_scan() const { return kind == OpKind::scan; }
+  /// The same call by the same thread.
+  [[nodiscard]] bool is_like(const Operation& other) const {
+    return thread == other.thread && kind == other.kind && cell == other.cell &&
+           value == other.value;
+  }
   [[nodiscard]] bool returned() const { return span.terminated() && !failed; }
 };
 

@@ -8,6 +8,7 @@
 #include <CLI/CLI.hpp>
 
 #include "harness/input/errors.hpp"
+#include "harness/tasks/prove/prove.hpp"
 
 namespace snapcheck {
 namespace {
@@ -35,6 +36,7 @@ class Parser {
     app_.set_version_flag("--version", "snapcheck " SNAPCHECK_VERSION);
     app_.require_subcommand(0, 1);
     define_check();
+    define_prove();
     define_replay();
     begin(Command::list, "list", "Show the models", "");
     json();
@@ -109,6 +111,27 @@ class Parser {
     });
   }
 
+  void define_prove() {
+    begin(Command::prove, "prove", "Check a model on every sequence of operations, of any length",
+          "MODEL [CLIENT], such as jayanti2 \"w0 w1 | w0 | scan\"");
+    text("--threads", "N", "With no client: most threads (3)",
+         [&](const std::string& word) { a_.threads = read(word, "--threads", 1, max_threads); });
+    text("--cells", "N", "With no client: most cells (2). With one: the number of cells",
+         [&](const std::string& word) { a_.cells = read(word, "--cells", 1, max_cells); });
+    number("--values", a_.values, 1, max_values, "A write takes any value below this (2)");
+    sub_->add_flag("--simple", a_.simple,
+                   "Only the runs in which two cells go from 0 to 1 for good");
+    sub_->add_flag("--ignore-contract", a_.ignore_contract,
+                   "Include clients that the model is not meant for");
+    properties(
+        "linearizable, wait-free, lock-free or obstruction-free (the first, and the model's "
+        "claim)");
+    memory();
+    sub_->add_flag("--keep-going", a_.check.keep_going, "Search on past a violation");
+    searching();
+    outputs(true);
+  }
+
   void define_replay() {
     begin(Command::replay, "replay", "Run one schedule under Relacy and judge it",
           "FILE, or MODEL SCENARIO with --schedule");
@@ -120,6 +143,8 @@ class Parser {
         ->type_name("OTHER");
     sub_->add_flag("--search-on", a_.search_on,
                    "Then search all that can follow for a fault, such as a deadlock");
+    sub_->add_flag("--endless", a_.endless,
+                   "Take the threads to go on for ever, and look for an operation that starves");
     problem();
     properties();
     memory();
@@ -183,12 +208,11 @@ class Parser {
                    "Run a scenario that the model is not meant for");
   }
 
-  void properties() {
-    text("--check", "all|NAME,...", "Properties such as F.6, or signatures such as S (all)",
-         [&](const std::string& word) {
-           if (split_list(word).empty()) throw BadInput("--check needs a name");
-           std::ranges::copy(split_list(word), std::back_inserter(a_.check.names));
-         });
+  void properties(const char* help = "Properties such as F.6, or signatures such as S (all)") {
+    text("--check", "all|NAME,...", help, [&](const std::string& word) {
+      if (split_list(word).empty()) throw BadInput("--check needs a name");
+      std::ranges::copy(split_list(word), std::back_inserter(a_.check.names));
+    });
   }
 
   void memory() {
@@ -200,15 +224,18 @@ class Parser {
   void searching() {
     a_.check.explorer.jobs = available_cores();
     number("--jobs", a_.check.explorer.jobs, 1, 1024, "Cores to use (all)");
-    text("--no-reduce", "all|NAME,...", "Switch off leftovers, minimize, idle-steps or drafts",
+    text("--no-reduce", "all|NAME,...",
+         "Switch off leftovers, minimize, idle-steps, drafts, values or inclusion",
          [&](const std::string& list) {
            Reductions& r = a_.check.explorer.reductions;
-           const std::array switches{&r.leftovers, &r.minimize, &r.idle_steps, &r.drafts};
+           const std::array switches{&r.leftovers, &r.minimize, &r.idle_steps,
+                                     &r.drafts,    &r.values,   &r.inclusion};
            for (const std::string& word : split_list(list)) {
              // Once a reduction, and still accepted.
              if (absl::AsciiStrToLower(word) == "hints") continue;
-             const auto chosen = choice(word, "--no-reduce",
-                                        {"leftovers", "minimize", "idle-steps", "drafts", "all"});
+             const auto chosen = choice(
+                 word, "--no-reduce",
+                 {"leftovers", "minimize", "idle-steps", "drafts", "values", "inclusion", "all"});
              for (std::size_t k = 0; k < switches.size(); ++k) {
                if (k == chosen || chosen == switches.size()) *switches[k] = false;
              }

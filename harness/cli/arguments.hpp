@@ -13,6 +13,7 @@ namespace snapcheck {
 enum class Command : std::uint8_t {
   help,
   check,
+  prove,
   replay,
   list,
   sweep,
@@ -41,6 +42,11 @@ struct Arguments {
   std::string stale;
   std::string other_model;
   bool search_on = false;
+  bool endless = false;
+
+  std::optional<int> threads;
+  int values = 2;
+  bool simple = false;
 
   Sizes sizes;
   std::string shard = "1/1";

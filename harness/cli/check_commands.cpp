@@ -27,10 +27,11 @@ Exhibit example_of(const Problem& problem, const std::string& headline,
                     headline + " One run, as an example:", program);
 }
 
-Judgement replay_as_asked(const Arguments& arguments, const Problem& problem, const Script& script,
+Judgement replay_as_asked(const Arguments& arguments, const Problem& problem, Script script,
                           const std::vector<std::string>& names) {
-  if (arguments.search_on && problem.memory.weak())
-    throw BadInput("--search-on knows only seq-cst memory");
+  script.endless = script.endless || arguments.endless;
+  if ((arguments.search_on || script.endless) && problem.memory.weak())
+    throw BadInput("--search-on and --endless know only seq-cst memory");
   Judgement judgement = replay(problem, script, names);
   Budget budget(arguments.limits);
   if (arguments.search_on) search_on_for_faults(problem, script.schedule, budget);
@@ -71,7 +72,9 @@ void require_operands(const Arguments& arguments, std::size_t least, std::size_t
   if (count > most) {
     throw BadInput(fmt::format(
         "unexpected '{}'. Usage: snapcheck {}{}", printable(arguments.operands[most]), usage,
-        usage.find("SCENARIO") == std::string::npos ? "" : ", with the scenario in quotes"));
+        usage.find("SCENARIO") != std::string::npos ? ", with the scenario in quotes"
+        : usage.find("CLIENT") != std::string::npos ? ", with the client in quotes"
+                                                    : ""));
   }
 }
 

@@ -123,6 +123,7 @@ void on_interrupt(int /*signal*/) { Budget::interrupted = true; }
 Answer run_command(const Arguments& arguments, const Console& console) {
   switch (arguments.command) {
     case Command::check: return run_check(arguments);
+    case Command::prove: return run_prove(arguments);
     case Command::replay: return run_replay(arguments);
     case Command::list: return run_list(arguments);
     case Command::sweep: return run_sweep(arguments);

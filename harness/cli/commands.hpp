@@ -29,6 +29,7 @@ struct Console {
 };
 
 Answer run_check(const Arguments& arguments);
+Answer run_prove(const Arguments& arguments);
 Answer run_replay(const Arguments& arguments);
 Answer run_list(const Arguments& arguments);
 Answer run_sweep(const Arguments& arguments);

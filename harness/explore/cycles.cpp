@@ -1,172 +1,187 @@
-// The search for threads that loop. It keeps every state and step, and then works over that graph
-// to find deadlocks, the longest operations and the number of interleavings.
+// What the whole graph of states says about progress: deadlocks, cycles that never end, the longest
+// operations and the number of interleavings.
 #include <cmath>
 #include <limits>
 
-#include "harness/explore/exploration.hpp"
 #include "harness/explore/state_graph.hpp"
 
 namespace snapcheck {
 namespace {
 
-class CyclicSearch {
+class GraphAnalysis {
  public:
-  CyclicSearch(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
-               Exploration& result)
-      : system_(system),
-        options_(options),
-        budget_(budget),
-        result_(result),
-        states_(system.words(), system.words() + 1) {}
+  GraphAnalysis(TransitionSystem& system, const StateGraph& graph, const ExploreOptions& options,
+                Budget& budget, Exploration& result)
+      : system_(system), graph_(graph), options_(options), budget_(budget), result_(result) {}
 
   void run() {
-    result_ = {};
-    if (!build_graph()) return;
     find_stuck();
     if (result_.stuck) return;
-    const double interleavings = options_.count || options_.measure_lengths ? count() : 0;
-    result_.spins = std::isinf(interleavings);
-    if (options_.count) result_.interleavings = interleavings;
+    for (const Progress condition : options_.lassos) {
+      if (const auto lasso = lasso_against(condition))
+        result_.lassos[condition] = {spelled_out(lasso->prefix), lasso->round};
+    }
+    if (!result_.complete || !(options_.count || options_.measure_lengths)) return;
+    if (endless()) {
+      for (const OpKind kind : {OpKind::write, OpKind::scan}) {
+        if (starving(kind)) result_.unbounded.insert(kind);
+      }
+    } else {
+      const double interleavings = count();
+      result_.spins = std::isinf(interleavings);
+      if (options_.count) result_.interleavings = interleavings;
+    }
     if (options_.measure_lengths) measure();
-    if (options_.find_lassos) find_lassos();
-    result_.complete = true;
   }
 
  private:
-  using Index = StateSet::Index;
-
+  using Index = StateGraph::Index;
   using Edge = StateGraph::Edge;
 
-  bool build_graph() {
-    const int words = system_.words();
-    std::vector<Word> next = system_.follow({}, prefix_effects_);
-    if (system_.outgrown()) return false;
-    next.push_back(Trail::none);
-    states_.insert(next.data());
-    for (Index index = 0; index < states_.size(); ++index) {
-      if (!system_.fault().empty() || (options_.enough && options_.enough())) return false;
-      if (options_.trace && system_.monitor().is_goal(system_.monitor_state(states_[index]))) {
-        result_.goal = way_to(index);
-        return false;
-      }
-      const Trail::Link entry = trail_.enter(states_[index][words]);
-      for (ThreadId t = 0; t < system_.threads(); ++t) {
-        if (!system_.node(states_[index], t).can_step()) continue;
-        TransitionSystem::Effects effects;
-        if (!system_.step(states_[index], t, next.data(), effects)) return false;
-        next[words] = entry | static_cast<Word>(t);
-        graph_.edges.push_back({index, states_.insert(next.data()).first,
-                                static_cast<std::uint8_t>(t), effects.lengths[t] == 0});
-      }
-      graph_.first_edge.push_back(graph_.edges.size());
-      ++result_.states;
-      budget_.spend(1);
+  [[nodiscard]] const Problem& problem() const { return system_.locals().instance().problem(); }
+  [[nodiscard]] bool endless() const { return problem().menu.has_value(); }
+  Path spelled_out(const Path& path) { return system_.spell_out(path, options_.skip_idle); }
+
+  /// Of those that `find` gives for each thread, the one with the fewest steps.
+  template <class Find>
+  std::optional<Lasso> shortest_of(Find find) const {
+    const auto steps = [](const Lasso& lasso) { return lasso.prefix.size() + lasso.round.size(); };
+    std::optional<Lasso> best;
+    for (ThreadId t = 0; t < system_.threads(); ++t) {
+      const std::optional<Lasso> lasso = find(t);
+      if (lasso && (!best || steps(*lasso) < steps(*best))) best = lasso;
     }
-    return system_.fault().empty();
+    return best;
   }
 
-  Schedule way_to(Index index) {
-    return system_.spell_out(trail_.schedule(states_[index][system_.words()]), false);
-  }
-
-  void find_lassos() {
-    const auto lasso_of = [&](ThreadSet threads) -> std::optional<Lasso> {
-      budget_.poll();
-      const auto round = graph_.first_cycle(threads);
-      return round ? std::optional(Lasso{way_to(round->start), round->steps}) : std::nullopt;
-    };
-    result_.lasso = lasso_of(~ThreadSet());
-    for (ThreadId t = 0; t < system_.threads() && result_.lasso; ++t) {
-      const auto solo = lasso_of(ThreadSet().set(t));
-      std::optional<Lasso>& best = result_.solo_lasso;
-      if (solo && (!best || solo->prefix.size() < best->prefix.size())) best = solo;
-    }
-  }
-
-  /// Repeats a pass over the edges until it changes nothing.
-  template <class Relax>
-  void until_stable(Relax relax) {
-    for (bool changed = true; std::exchange(changed, false); budget_.poll()) {
-      for (const Edge& edge : graph_.edges) changed |= relax(edge);
-    }
-  }
-
-  void find_stuck() {
-    std::vector<bool> can_finish(states_.size());
-    for (Index index = 0; index < states_.size(); ++index) {
-      // What lies past the step limit is not known, and may be a way out.
-      can_finish[index] =
-          system_.finished(states_[index]) || system_.any(states_[index], Node::Kind::out_of_steps);
-    }
-    std::ranges::reverse(graph_.edges);
-    until_stable([&](const Edge& edge) {
-      const bool news = can_finish[edge.to] && !can_finish[edge.from];
-      if (news) can_finish[edge.from] = true;
-      return news;
+  /// A cycle in which one operation takes steps and does not return, whatever the others do.
+  [[nodiscard]] std::optional<Lasso> starving(std::optional<OpKind> kind) const {
+    return shortest_of([&](ThreadId t) {
+      const auto within_one = [&](Index from, const Edge& edge) {
+        const Node& node = system_.node(graph_[from], t);
+        return node.kind != Node::Kind::choice && node.op == kind.value_or(node.op) &&
+               !(edge.thread == t && edge.returns);
+      };
+      return graph_.first_cycle(within_one, [t](Index, const Edge& e) { return e.thread == t; });
     });
-    std::ranges::reverse(graph_.edges);
+  }
+
+  [[nodiscard]] std::optional<Lasso> lasso_against(Progress condition) const {
+    const auto any = [](Index, const Edge&) { return true; };
+    if (condition == Progress::wait_free) return starving(std::nullopt);
+    if (condition == Progress::lock_free)
+      return graph_.first_cycle([](Index, const Edge& edge) { return !edge.returns; }, any);
+    return shortest_of([&](ThreadId t) {
+      const auto alone = [t](Index, const Edge& edge) { return edge.thread == t && !edge.returns; };
+      return graph_.first_cycle(alone, any);
+    });
+  }
+
+  /// Endless threads need not begin another operation, so none may be counted on as a way out.
+  void find_stuck() {
+    std::vector<bool> can_finish(graph_.size());
+    for (Index state = 0; state < graph_.size(); ++state) {
+      // What lies past the step limit, or past the search, is not known and may be a way out.
+      can_finish[state] = graph_.unexplored(state) || system_.finished(graph_[state]) ||
+                          system_.any(graph_[state], Node::Kind::out_of_steps);
+    }
+    const auto leads_out = [&](const Edge& e) { return !defined(e.option) && can_finish[e.to]; };
+    for (bool changed = true; std::exchange(changed, false); budget_.poll()) {
+      for (Index state = graph_.size(); state-- > 0;) {
+        if (!can_finish[state] && std::ranges::any_of(graph_.edges_from(state), leads_out))
+          can_finish[state] = changed = true;
+      }
+    }
     const auto stuck = std::find(can_finish.begin(), can_finish.end(), false);
     if (stuck != can_finish.end())
-      result_.stuck = way_to(static_cast<Index>(stuck - can_finish.begin()));
+      result_.stuck = spelled_out(graph_.way_to(static_cast<Index>(stuck - can_finish.begin())));
   }
 
-  /// If a thread can spin, lengths stop one step past their bound, or they would rise for ever.
+  /// Where lengths would rise for ever, they stop. In a scenario that is one step past the bound.
+  [[nodiscard]] int cap_for(OpKind kind) const {
+    if (result_.unbounded.contains(kind)) return 0;
+    const StepBounds bounds = problem().bounds();
+    return (result_.spins ? (kind == OpKind::write ? bounds.write : bounds.scan) : max_op_steps) +
+           1;
+  }
+
+  /// Raises each state's lengths to the most that any way into it has, until none rises.
   void measure() {
-    const StepBounds bounds = system_.locals().instance().problem().bounds();
-    std::vector<Lengths> lengths(states_.size());
-    lengths[0] = prefix_effects_.lengths;
-    result_.longest = prefix_effects_.longest;
-    until_stable([&](const Edge& edge) {
-      const bool writing = system_.node(states_[edge.from], edge.thread).op == OpKind::write;
-      const int bound = writing ? bounds.write : bounds.scan;
-      const int cap = (result_.spins ? bound : max_op_steps) + 1;
-      Lengths after = lengths[edge.from];
-      const int length = std::min(after[edge.thread] + 1, cap);
-      int& longest = writing ? result_.longest.write : result_.longest.scan;
-      longest = std::max(longest, length);
-      after.set(edge.thread, edge.ends ? 0 : length);
-      std::ranges::transform(after.words, lengths[edge.to].words, after.words.begin(),
-                             Lengths::greater);
-      return std::exchange(lengths[edge.to], after) != after;
-    });
+    const StepBounds caps{cap_for(OpKind::write), cap_for(OpKind::scan)};
+    TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
+    std::vector<Word> next = system_.follow({}, effects);
+    std::vector<Lengths> lengths(graph_.size());
+    lengths[0] = effects.lengths;
+    std::vector<bool> risen(graph_.size(), true);
+    for (bool again = true; std::exchange(again, false);) {
+      for (Index state = 0; state < graph_.size(); ++state) {
+        if (state % 4096 == 0) budget_.poll();
+        if (!risen[state]) continue;
+        risen[state] = false;
+        for (const Edge& edge : graph_.edges_from(state)) {
+          Lengths& after = effects.lengths = lengths[state];
+          static_cast<void>(system_.step(graph_[state], edge.turn(), next.data(), effects));
+          for (ThreadId t = 0; t < system_.threads(); ++t) {
+            const bool writing = system_.node(next.data(), t).op == OpKind::write;
+            after.set(t, std::min(after[t], writing ? caps.write : caps.scan));
+          }
+          std::ranges::transform(after.words, lengths[edge.to].words, after.words.begin(),
+                                 Lengths::greater);
+          if (std::exchange(lengths[edge.to], after) != after) risen[edge.to] = again = true;
+        }
+      }
+    }
+    result_.longest = {std::min(effects.longest.write, caps.write),
+                       std::min(effects.longest.scan, caps.scan)};
   }
 
   /// In topological order. States that are never ready lie on or behind a cycle.
-  double count() {
+  [[nodiscard]] double count() const {
     double interleavings = 0;
-    std::vector<Index> unseen(states_.size());
-    for (const Edge& edge : graph_.edges) ++unseen[edge.to];
-    std::vector<double> ways(states_.size());
+    std::vector<Index> unseen(graph_.size());
+    for (Index state = 0; state < graph_.size(); ++state) {
+      for (const Edge& edge : graph_.edges_from(state)) ++unseen[edge.to];
+    }
+    std::vector<double> ways(graph_.size());
     ways[0] = 1;
     std::vector<Index> ready;
     if (unseen[0] == 0) ready.push_back(0);
     for (std::size_t k = 0; k < ready.size(); ++k) {
       const Index from = ready[k];
-      if (system_.finished(states_[from])) interleavings += ways[from];
+      if (system_.finished(graph_[from])) interleavings += ways[from];
       for (const Edge& edge : graph_.edges_from(from)) {
         ways[edge.to] += ways[from];
         if (--unseen[edge.to] == 0) ready.push_back(edge.to);
       }
     }
-    return ready.size() < states_.size() ? std::numeric_limits<double>::infinity() : interleavings;
+    return ready.size() < graph_.size() ? std::numeric_limits<double>::infinity() : interleavings;
   }
 
   TransitionSystem& system_;
+  const StateGraph& graph_;
   const ExploreOptions& options_;
   Budget& budget_;
   Exploration& result_;
-  StateSet states_;
-  StateGraph graph_;
-  Trail trail_;
-  TransitionSystem::Effects prefix_effects_;
 };
+
+/// Nothing if there is a fault, or the system was outgrown.
+std::optional<StateGraph> graph_of(TransitionSystem& system, ExploreOptions options, Budget& budget,
+                                   Exploration& result) {
+  options.trace = true;
+  options.longest_trail = ExploreOptions{}.longest_trail;
+  BreadthFirst search(system, options, budget, result);
+  search.run();
+  if (system.outgrown() || !system.fault().empty() || search.layers().empty()) return std::nullopt;
+  return StateGraph(system, search.layers(), result.complete, options, budget);
+}
 
 }  // namespace
 
-void explore_with_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
-                         Exploration& result) {
+void explore_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
+                    Exploration& result) {
   do {
-    CyclicSearch(system, options, budget, result).run();
+    if (const auto graph = graph_of(system, options, budget, result))
+      GraphAnalysis(system, *graph, options, budget, result).run();
   } while (system.widen());
 }
 

@@ -1,47 +1,65 @@
-// The two ways to visit every global state: layer by layer, or keeping the whole graph.
+// What is asked of a search over every global state, and what it finds.
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "harness/explore/budget.hpp"
-#include "harness/explore/transition_system.hpp"
+#include "harness/explore/packed/transition_system.hpp"
 
 namespace snapcheck {
 
 struct ExploreOptions {
   int jobs = 1;
-  bool skip_idle = false;
+  bool skip_idle = true;
+  /// Follow only the strictest monitor states, if the monitor has such an order.
+  bool by_inclusion = true;
   bool count = false;
   bool measure_lengths = false;
-  bool find_lassos = false;
-  /// Stop at the monitor's goal, and say how to get there. It takes one job, and more memory.
+  /// The progress conditions against which to look for a cycle.
+  std::set<Progress> lassos = {};
+  /// Stop at the monitor's goal, and say how to get there. It takes more memory.
   bool trace = false;
+  /// With loops: past so many states a trace still stops at the goal, but no longer knows the way.
+  std::uint64_t longest_trail = std::numeric_limits<std::uint64_t>::max();
   /// Asked between layers, so that the answer does not depend on the number of jobs.
   std::function<bool()> enough = {};
 };
 
 /// A run that can go on for ever: after `prefix`, the steps of `round` lead back to the same state.
 struct Lasso {
-  Schedule prefix;
-  Schedule round;
+  Path prefix;
+  Path round;
+};
+
+/// What is known of how operations get done.
+struct Headway {
+  /// Some thread can go round a loop for ever.
+  bool spins = false;
+  /// Infinite if a thread can spin.
+  double interleavings = 0;
+  StepBounds longest = {0, 0};
+  /// For endless threads: the kinds of operation that can go on for ever, and so have no longest.
+  std::set<OpKind> unbounded = {};
+  /// The way to a state from which the operations under way can never all finish.
+  std::optional<Path> stuck = {};
+  /// By the condition that each breaks.
+  std::map<Progress, Lasso> lassos = {};
 };
 
 /// Kept up to date, so that it also says how far a search got that was stopped.
-struct Exploration {
+struct Exploration : Headway {
   /// Every state was visited, but for any that `gap` speaks of.
   bool complete = false;
   /// Why some runs could not be followed. Empty if all could.
   std::string gap = {};
-  /// Some thread can go round a loop for ever.
-  bool spins = false;
   std::uint64_t states = 0;
-  /// Infinite if a thread can spin.
-  double interleavings = 0;
-  StepBounds longest = {0, 0};
-  std::optional<Schedule> goal = {};
-  /// The way to a state from which the threads can never all finish.
-  std::optional<Schedule> stuck = {};
-  /// With `find_lassos`: one of any threads, and one in which a single thread goes round.
-  std::optional<Lasso> lasso = {};
-  std::optional<Lasso> solo_lasso = {};
+  /// With loops: every run of up to so many steps has been covered.
+  int depth = 0;
+  /// Empty if it was reached and the way is not known.
+  std::optional<Path> goal = {};
+  /// With loops: whether no way to the goal has fewer steps.
+  bool shortest = false;
 
   [[nodiscard]] bool exhaustive() const { return complete && gap.empty(); }
 };
@@ -51,8 +69,14 @@ struct Exploration {
 void explore_in_layers(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
                        Exploration& result);
 
-/// Keeps the whole graph, and so copes with threads that spin.
-void explore_with_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
-                         Exploration& result);
+/// Keeps the states that it has met, and so copes with threads that spin or are endless. It leaves
+/// the `Headway` blank. A trace also stops at a fault.
+void explore_breadth_first(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
+                           Exploration& result);
+
+/// Keeps the steps too, and works out the `Headway` from that graph. If the search has had `enough`
+/// first, the cycles that it has found are still real.
+void explore_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
+                    Exploration& result);
 
 }  // namespace snapcheck

@@ -10,6 +10,51 @@
 
 namespace snapcheck {
 
+namespace {
+
+/// Up to four operations for each endless thread.
+Scenario random_plan(const Problem& endless, unsigned seed) {
+  std::mt19937 random(seed);
+  Scenario plan{{}, endless.scenario.cells};
+  for (ThreadId t = 0; endless.menu && t < endless.scenario.threads(); ++t) {
+    OpId op = undefined;
+    for (auto left = 1 + random() % 4; left > 0; --left) {
+      const std::vector<OpId>& options = endless.menu->options(t, op);
+      plan.ops.push_back(endless.scenario.ops[op = options[random() % options.size()]]);
+    }
+  }
+  return plan;
+}
+
+/// A trace can also end at a fault.
+bool ends_at_goal(TransitionSystem& system, const Path& path) {
+  if (!system.locals().instance().problem().menu) return false;
+  TransitionSystem::Effects effects;
+  return system.monitor().is_goal(system.monitor_state(system.follow(path, effects).data()));
+}
+
+/// The ordinary problem of which this is a run.
+Problem problem_of(const History& run, const Problem& problem) {
+  return problem.menu ? unrolled(problem, path_of(run, problem)) : problem;
+}
+
+}  // namespace
+
+Problem problem_along(const Path& path, const Problem& problem) {
+  Problem ordinary = unrolled(problem, path);
+  if (ordinary.scenario.op_count() <= max_operations) return ordinary;
+  throw Stopped(
+      fmt::format("a run of {} operations seems to go wrong, but could not be confirmed: a "
+                  "scenario may have {}",
+                  ordinary.scenario.op_count(), max_operations));
+}
+
+void repeat_fault(const Path& path, const Problem& problem, const std::string& cause) {
+  const Problem ordinary = problem_along(path, problem);
+  working_on(ordinary, [&] { Runner(ordinary).run(following(schedule_of(path))); });
+  throw ScenarioFault(Fault(cause, schedule_of(path)), ordinary);
+}
+
 Explorer::Explorer(const Problem& problem, const ExplorerOptions& options, Budget& budget)
     : options_(options), budget_(budget), runner_(problem) {
   const Reductions& reductions = options.reductions;
@@ -22,7 +67,7 @@ std::unique_ptr<LocalStates> Explorer::new_tables() {
 }
 
 TransitionSystem Explorer::system_with(Monitor& monitor) {
-  return {*locals_, domains_, monitor, options_.reductions, options_.prefix};
+  return {*locals_, domains_, monitor, options_.reductions, options_.prefix, budget_.poller()};
 }
 
 std::uint64_t Explorer::allowance() const {
@@ -51,10 +96,16 @@ void Explorer::try_closing() {
   domains_ = std::move(closure.domains);
 }
 
+ExploreOptions Explorer::as_allowed(ExploreOptions options) const {
+  options.jobs = options_.jobs;
+  options.skip_idle = options.skip_idle && options_.reductions.idle_steps && !options.count;
+  options.by_inclusion = options_.reductions.inclusion;
+  return options;
+}
+
 void Explorer::explore(Monitor& monitor, ExploreOptions options, Exploration& result) {
   bool too_large = false;
-  options.jobs = options_.jobs;
-  options.skip_idle = options_.reductions.idle_steps && !options.count;
+  options = as_allowed(std::move(options));
   options.enough = [&, enough = options.enough] {
     if (enough && enough()) return true;
     return too_large = result.states >= allowance();
@@ -64,35 +115,83 @@ void Explorer::explore(Monitor& monitor, ExploreOptions options, Exploration& re
     TransitionSystem system = system_with(monitor);
     budget_.begin("states");
     if (!locals_->loops()) explore_in_layers(system, options, budget_, result);
-    if (locals_->loops()) explore_with_cycles(system, options, budget_, result);
+    if (locals_->loops()) explore_breadth_first(system, options, budget_, result);
     if (too_large) continue;
     logger().debug("{} states of {} words, {} of the monitor, {} local, at {:.2f} s", result.states,
                    system.words(), monitor.largest_state() + 1, locals_->size(), budget_.elapsed());
-    return cross_check(system, result);
+    // Until the rest is through, the search has shown nothing.
+    const bool complete = std::exchange(result.complete, false);
+    const bool violation =
+        result.goal && (result.goal->empty() || ends_at_goal(system, *result.goal));
+    if (!system.fault().empty() && !violation) report_fault(system.fault());
+    result.gap = gap_in_search(system.long_loop());
+    if (!complete) return;
+    const bool asked = options.count || options.measure_lengths || !options.lassos.empty();
+    if (locals_->loops() && (asked || !knows_of_deadlocks_)) {
+      options.enough = {};
+      Exploration graph;
+      follow_cycles(options, graph);
+      if (result.gap.empty()) result.gap = graph.gap;
+      static_cast<Headway&>(result) = graph;
+    }
+    if (!result.stuck) cross_check(system, result);
+    result.complete = true;
+    return;
   }
 }
 
-void Explorer::cross_check(TransitionSystem& system, Exploration& result) {
-  // Until this is through, the search has shown nothing.
-  const bool complete = std::exchange(result.complete, false);
+/// Progress does not depend on what a monitor sees, and without one far more is merged.
+void Explorer::follow_cycles(ExploreOptions options, Exploration& result) {
+  BlindMonitor blind(instance());
+  TransitionSystem system = system_with(blind);
+  options = as_allowed(std::move(options));
+  budget_.begin("states, looking for cycles");
+  explore_cycles(system, options, budget_, result);
+  // A run to be shown should have no idle steps that it can do without.
+  if ((result.stuck || !result.lassos.empty()) && system.has_idle_steps() &&
+      std::exchange(options.skip_idle, false)) {
+    explore_cycles(system, options, budget_, result);
+  }
+  logger().debug("{} states without a monitor, at {:.2f} s", result.states, budget_.elapsed());
   if (!system.fault().empty()) report_fault(system.fault());
-  result.gap = gap_in_search(system.long_loop());
-  if (result.stuck) throw Fault(deadlock_text(runner_, *result.stuck), result.stuck);
-  if (!complete) return;
+  report_deadlock(result);
+  knows_of_deadlocks_ = result.complete;
+}
+
+void Explorer::report_deadlock(Exploration& result) {
+  if (!result.stuck) return;
+  const Schedule schedule = schedule_of(*result.stuck);
+  if (!instance().problem().menu) throw Fault(deadlock_text(runner_, schedule), schedule);
+  const Problem ordinary = problem_along(*result.stuck, instance().problem());
+  ExplorerOptions from_there = options_;
+  from_there.prefix = schedule;
+  working_on(ordinary, [&] {
+    Explorer explorer(ordinary, from_there, budget_);
+    BlindMonitor blind(explorer.instance());
+    Exploration found;
+    explorer.explore(blind, {}, found);
+  });
+  // No scenario has an empty thread, and the one operation that it was given has helped.
+  result.gap = fmt::format(
+      "in {}, an operation waits for ever unless a thread that has done nothing so far begins one",
+      ordinary.scenario.text());
+}
+
+void Explorer::cross_check(TransitionSystem& system, const Exploration& result) {
   for (const History& sample : samples()) {
-    const Schedule schedule = sample.schedule();
-    const Schedule rest(schedule.begin() + static_cast<int>(options_.prefix.size()),
-                        schedule.end());
+    const Path path = path_of(sample, instance().problem());
+    const Path rest(path.begin() + static_cast<int>(options_.prefix.size()), path.end());
     std::vector<Word> end;
     do {
       TransitionSystem::Effects effects;
       end = system.follow(rest, effects);
     } while (system.widen());
     if (result.gap.empty() && !system.monitor().agrees(system.monitor_state(end.data()), sample)) {
-      throw Fault("snapcheck is at fault: its search and a real run disagree", schedule);
+      throw ScenarioFault(
+          Fault("snapcheck is at fault: its search and a real run disagree", sample.schedule()),
+          problem_of(sample, instance().problem()));
     }
   }
-  result.complete = true;
 }
 
 Route Explorer::route(Monitor& monitor, const RouteOptions& options) {
@@ -108,10 +207,16 @@ Route Explorer::route(Monitor& monitor, const RouteOptions& options) {
 
 const std::vector<History>& Explorer::samples() {
   constexpr unsigned count = 48;
-  if (samples_.empty()) {
-    std::vector<History> runs = random_runs(runner_, count, options_.prefix);
-    for (const History& run : runs) locals_->confirm(run);
-    samples_ = std::move(runs);
+  const Problem& problem = instance().problem();
+  for (auto seed = static_cast<unsigned>(samples_.size()); seed < count; ++seed) {
+    const Problem planned =
+        problem.menu ? Problem{problem.model, random_plan(problem, seed)} : problem;
+    if (problem.menu) runner_.plan(planned.scenario);
+    samples_.push_back(working_on(planned, [&] {
+      const History& run = runner_.run(at_random(seed), options_.prefix).history;
+      locals_->confirm(run);
+      return run;
+    }));
   }
   return samples_;
 }
@@ -120,11 +225,18 @@ void Explorer::report_fault(const std::string& cause) {
   BlindMonitor blind(instance());
   TransitionSystem system = system_with(blind);
   Route route;
+  Exploration traced;
   try {
-    route = shortest_route(system, {}, budget_);
+    if (instance().problem().menu) {
+      explore_breadth_first(system, as_allowed({.skip_idle = false, .trace = true}), budget_,
+                            traced);
+    } else {
+      route = shortest_route(system, {}, budget_);
+    }
   } catch (const Stopped&) {
     throw Fault(cause);
   }
+  if (traced.goal) repeat_fault(*traced.goal, instance().problem(), cause);
   throw Fault(route.schedule ? system.fault() : cause, route.schedule);
 }
 

@@ -34,6 +34,11 @@ class Explorer {
 
   /// Ends by holding the tables and the monitor against real runs.
   void explore(Monitor& monitor, ExploreOptions options, Exploration& result);
+  /// For threads that loop. `explore` does this itself if it gets to its end. `enough` is asked
+  /// about the states of this search.
+  void follow_cycles(ExploreOptions options, Exploration& result);
+  /// For a model whose tables are known to have no end.
+  void forgo_closing() { turns_.clear(); }
   [[nodiscard]] Route route(Monitor& monitor, const RouteOptions& options);
   /// Random runs under Relacy, the same ones every time.
   [[nodiscard]] const std::vector<History>& samples();
@@ -49,7 +54,9 @@ class Explorer {
   void try_closing();
   [[nodiscard]] std::unique_ptr<LocalStates> new_tables();
   [[nodiscard]] TransitionSystem system_with(Monitor& monitor);
-  void cross_check(TransitionSystem& system, Exploration& result);
+  [[nodiscard]] ExploreOptions as_allowed(ExploreOptions options) const;
+  void report_deadlock(Exploration& result);
+  void cross_check(TransitionSystem& system, const Exploration& result);
   [[noreturn]] void report_fault(const std::string& cause);
 
   const ExplorerOptions& options_;
@@ -61,6 +68,12 @@ class Explorer {
   /// Set once the tables are closed.
   std::optional<Domains> domains_;
   std::vector<History> samples_;
+  bool knows_of_deadlocks_ = false;
 };
+
+/// The ordinary problem in which a path can be run. Throws `Stopped` if it has too many operations.
+[[nodiscard]] Problem problem_along(const Path& path, const Problem& problem);
+/// Runs a path that leads to a fault, which it throws.
+[[noreturn]] void repeat_fault(const Path& path, const Problem& problem, const std::string& cause);
 
 }  // namespace snapcheck

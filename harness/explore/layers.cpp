@@ -14,19 +14,17 @@
 // Which worker takes which shard is chance, and so is the order in which records arrive. Two things
 // would show that order: the learning, which sets ranks and numbers, and sums too large to be
 // exact. Both are sorted first, so the result is the same for any number of jobs.
-#include <future>
 #include <numeric>
 
 #include "harness/explore/exploration.hpp"
-#include "harness/explore/state_set.hpp"
+#include "harness/explore/jobs.hpp"
+#include "harness/explore/packed/state_set.hpp"
 
 namespace snapcheck {
 namespace {
 
 constexpr int shard_bits = 7;
 constexpr int shards = 1 << shard_bits;
-/// Below this, a layer is done sooner than a thread is started.
-constexpr std::size_t parallel_layer = 2048;
 
 /// Not quite a page, so that the queues' ends do not all fall in the same cache sets.
 struct Block {
@@ -156,17 +154,9 @@ class LayeredSearch {
   }
 
   void process_layer(std::size_t waiting) {
-    std::atomic<int> next_shard = 0;
-    const auto work = [&](Worker& worker) {
-      for (int shard = next_shard++; shard < shards; shard = next_shard++) process(worker, shard);
-    };
     try {
-      std::vector<std::future<void>> helpers;
-      for (std::size_t k = 1; k < workers_.size() && waiting >= parallel_layer; ++k) {
-        helpers.push_back(std::async(std::launch::async, work, std::ref(workers_[k])));
-      }
-      work(workers_[0]);
-      for (auto& helper : helpers) helper.get();
+      share_out(shards, waiting >= worth_sharing ? static_cast<int>(workers_.size()) : 1,
+                [&](int job, int shard) { process(workers_[job], shard); });
       for (Leftovers& left : leftovers_) take_deferred_steps(left.steps);
     } catch (...) {
       tally();
@@ -230,7 +220,7 @@ class LayeredSearch {
     for (ThreadId t = 0; t < system_.threads(); ++t) {
       if (!system_.node(record, t).can_step()) continue;
       unpack(record, next.data(), worker.effects);
-      if (system_.try_step(next.data(), t, worker.effects, miss)) {
+      if (system_.try_step(next.data(), {t}, worker.effects, miss)) {
         pack(worker, next.data(), t);
       } else {
         worker.missed.push_back({record, t});
@@ -256,7 +246,7 @@ class LayeredSearch {
     for (std::size_t at = 0; at < deferred.size() && system_.fault().empty(); at += stride_ + 1) {
       const auto t = static_cast<ThreadId>(deferred[at + stride_]);
       unpack(&deferred[at], next.data(), self.effects);
-      if (!system_.step(&deferred[at], t, next.data(), self.effects)) break;
+      if (!system_.step(&deferred[at], {t}, next.data(), self.effects)) break;
       pack(self, next.data(), t);
       if (at % 16 == 0) budget_.poll();
     }
@@ -299,7 +289,7 @@ class LayeredSearch {
       record[link_at_] = trail_.enter(record[link_at_]);
       return true;
     }
-    result_.goal = system_.spell_out(trail_.schedule(record[link_at_]), options_.skip_idle);
+    result_.goal = system_.spell_out(trail_.path(record[link_at_]), options_.skip_idle);
     return false;
   }
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "harness/explore/state_set.hpp"
+#include "harness/explore/packed/state_set.hpp"
 
 namespace snapcheck {
 namespace {
@@ -27,7 +27,7 @@ class RouteSearch {
       for (const Candidate& next : cheapest.mapped()) {
         const auto t = static_cast<ThreadId>(next.link % max_threads);
         effects_ = {};
-        if (!system_.step(states_[next.from], t, state.data(), effects_)) return {};
+        if (!system_.step(states_[next.from], {t}, state.data(), effects_)) return {};
         if (arrive(state.data(), next.link, t, cheapest.key())) return found(next.link);
         if (states_.size() > options_.allowance) return {};
       }
@@ -71,7 +71,9 @@ class RouteSearch {
     return false;
   }
 
-  Route found(Trail::Link link) { return {true, system_.spell_out(trail_.schedule(link), false)}; }
+  Route found(Trail::Link link) {
+    return {true, schedule_of(system_.spell_out(trail_.path(link), false))};
+  }
 
   TransitionSystem& system_;
   const RouteOptions& options_;

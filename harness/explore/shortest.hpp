@@ -2,7 +2,7 @@
 #pragma once
 
 #include "harness/explore/budget.hpp"
-#include "harness/explore/transition_system.hpp"
+#include "harness/explore/packed/transition_system.hpp"
 
 namespace snapcheck {
 

@@ -1,80 +1,131 @@
 #include "harness/explore/state_graph.hpp"
 
-#include <absl/container/flat_hash_map.h>
+#include "harness/explore/jobs.hpp"
 
 namespace snapcheck {
-namespace {
 
-using Index = StateGraph::Index;
+StateGraph::StateGraph(const TransitionSystem& system,
+                       const std::vector<BreadthFirst::States>& layers, bool finished,
+                       const ExploreOptions& options, Budget& budget)
+    : budget_(budget), states_(system.words(), system.words()) {
+  const int words = system.words();
+  std::size_t total = 0;
+  for (const BreadthFirst::States& layer : layers) total += layer.size() / words;
+  states_.reset(total);
+  for (const BreadthFirst::States& layer : layers) {
+    const bool explored = finished || &layer != &layers.back();
+    for (std::size_t at = 0; at < layer.size(); at += words) {
+      states_.insert(&layer[at]);
+      first_edge_.push_back(first_edge_.back());
+      if (explored) system.for_each_turn(&layer[at], [&](Turn) { ++first_edge_.back(); });
+    }
+    if (explored) explored_ = size();
+    budget.poll();
+  }
 
-constexpr Index no_state = std::numeric_limits<Index>::max();
+  edges_.resize(first_edge_.back());
+  const auto pieces = static_cast<int>(explored_ / worth_sharing + 1);
+  share_out(pieces, std::min(options.jobs, pieces), [&](int /*job*/, int piece) {
+    std::vector<Word> next(words);
+    TransitionSystem::Miss miss;
+    const std::size_t end = std::min<std::size_t>((piece + 1) * worth_sharing, explored_);
+    for (Index from = piece * worth_sharing; from < end; ++from) {
+      std::size_t edge = first_edge_[from];
+      system.for_each_turn(states_[from], [&](Turn turn) {
+        TransitionSystem::Effects effects{.skip_idle = options.skip_idle};
+        copy_words(states_[from], words, next.data());
+        if (!system.try_step(next.data(), turn, effects, miss))
+          throw std::logic_error("a step that the search took is not in its tables");
+        edges_[edge++] = {states_.index_of(next.data()), static_cast<std::int16_t>(turn.option),
+                          static_cast<std::uint8_t>(turn.thread), effects.returned};
+      });
+    }
+    budget.poll();
+  });
+}
 
-/// Tarjan's search for strongly connected components, without recursion. A state is on a cycle if
-/// its component has another state, or if it has an edge to itself.
-Index first_on_a_cycle(const StateGraph& graph, ThreadSet threads) {
+/// Tarjan's search for strongly connected components, without recursion.
+std::vector<StateGraph::Index> StateGraph::components(const Test& allowed) const {
   struct Visit {
     Index state;
     Index number;
     std::size_t next_edge;
   };
 
-  // 0 for a state not yet met, and `no_state` once its component is known.
-  std::vector<Index> lowest(graph.size());
+  constexpr Index done = std::numeric_limits<Index>::max();
+  // 0 for a state not yet met, and `done` once its component is known.
+  std::vector<Index> lowest(size());
+  std::vector<Index> component(size());
   std::vector<Index> pending;
   std::vector<Visit> path;
   Index met = 0;
-  Index first = no_state;
   const auto enter = [&](Index state) {
     path.push_back({state, lowest[state] = ++met, 0});
     pending.push_back(state);
+    if (met % 4096 == 0) budget_.poll();
   };
-  for (Index root = 0; root < graph.size(); ++root) {
+  for (Index root = 0; root < size(); ++root) {
     if (lowest[root] == 0) enter(root);
     while (!path.empty()) {
       Visit& visit = path.back();
       const Index state = visit.state;
-      if (const auto edges = graph.edges_from(state); visit.next_edge < edges.size()) {
-        const StateGraph::Edge& edge = edges[visit.next_edge];
-        if (threads[edge.thread] && lowest[edge.to] == 0) {
+      if (const auto edges = edges_from(state); visit.next_edge < edges.size()) {
+        const Edge& edge = edges[visit.next_edge];
+        const bool counts = allowed(state, edge);
+        if (counts && lowest[edge.to] == 0) {
           enter(edge.to);
           continue;
         }
         ++visit.next_edge;
-        if (!threads[edge.thread]) continue;
-        lowest[state] = std::min(lowest[state], lowest[edge.to]);
-        if (edge.to == state) first = std::min(first, state);
+        if (counts) lowest[state] = std::min(lowest[state], lowest[edge.to]);
         continue;
       }
       if (lowest[state] == visit.number) {
-        const bool several = pending.back() != state;
-        for (Index member = no_state; member != state; pending.pop_back()) {
-          lowest[member = pending.back()] = no_state;
-          if (several) first = std::min(first, member);
+        for (Index member = done; member != state; pending.pop_back()) {
+          lowest[member = pending.back()] = done;
+          component[member] = state;
         }
       }
       path.pop_back();
     }
   }
-  return first;
+  return component;
 }
 
-}  // namespace
+Path StateGraph::route(Index from, Index to, const Test& first, const Test& allowed) const {
+  absl::flat_hash_map<Index, std::pair<Index, Turn>> reached_by;
+  for (std::deque<Index> queue{from}; !reached_by.contains(to); queue.pop_front()) {
+    const Index at = queue.front();
+    for (const Edge& edge : edges_from(at)) {
+      if (!allowed(at, edge) || (at == from && !first(at, edge))) continue;
+      if (reached_by.try_emplace(edge.to, at, edge.turn()).second) queue.push_back(edge.to);
+    }
+    budget_.poll();
+  }
+  Path path;
+  for (Index at = to; path.empty() || at != from; at = reached_by[at].first)
+    path.push_back(reached_by[at].second);
+  std::ranges::reverse(path);
+  return path;
+}
 
-std::optional<StateGraph::Round> StateGraph::first_cycle(ThreadSet threads) const {
-  const Index start = first_on_a_cycle(*this, threads);
-  if (start == no_state) return std::nullopt;
-  absl::flat_hash_map<Index, const Edge*> reached_by;
-  for (std::deque<Index> queue{start}; !reached_by.contains(start); queue.pop_front()) {
-    for (const Edge& edge : edges_from(queue.front())) {
-      if (threads[edge.thread] && reached_by.try_emplace(edge.to, &edge).second)
-        queue.push_back(edge.to);
+Path StateGraph::way_to(Index state) const {
+  const auto any = [](Index, const Edge&) { return true; };
+  return state == 0 ? Path{} : route(0, state, any, any);
+}
+
+std::optional<Lasso> StateGraph::first_cycle(const Test& allowed, const Test& wanted) const {
+  const std::vector<Index> component = components(allowed);
+  const auto stays = [&](Index from, const Edge& edge) {
+    return component[from] == component[edge.to] && allowed(from, edge);
+  };
+  for (Index state = 0; state < size(); ++state) {
+    for (const Edge& edge : edges_from(state)) {
+      if (stays(state, edge) && wanted(state, edge))
+        return Lasso{way_to(state), route(state, state, wanted, stays)};
     }
   }
-  Round round{start, {}};
-  for (Index at = start; round.steps.empty() || at != start; at = reached_by[at]->from)
-    round.steps.push_back(reached_by[at]->thread);
-  std::ranges::reverse(round.steps);
-  return round;
+  return std::nullopt;
 }
 
 }  // namespace snapcheck

@@ -3,38 +3,58 @@
 
 #include <span>
 
-#include "harness/explore/state_set.hpp"
+#include "harness/explore/breadth_first.hpp"
 
 namespace snapcheck {
 
-struct StateGraph {
+/// The states are numbered layer by layer, so a lower one is no further from the start.
+class StateGraph {
+ public:
   using Index = StateSet::Index;
 
   struct Edge {
-    Index from;
     Index to;
+    std::int16_t option;
     std::uint8_t thread;
     /// The step ends its operation.
-    bool ends;
+    bool returns;
+
+    [[nodiscard]] Turn turn() const { return {thread, option}; }
   };
 
-  struct Round {
-    Index start;
-    Schedule steps;
-  };
+  /// Asked of an edge and the state that it leaves.
+  using Test = std::function<bool(Index, const Edge&)>;
 
+  /// Of the layers that a search has expanded. If it did not finish, the states of the last one are
+  /// *unexplored*, and get no edges.
+  StateGraph(const TransitionSystem& system, const std::vector<BreadthFirst::States>& layers,
+             bool finished, const ExploreOptions& options, Budget& budget);
+
+  [[nodiscard]] Index size() const { return states_.size(); }
+  [[nodiscard]] const Word* operator[](Index state) const { return states_[state]; }
+  [[nodiscard]] bool unexplored(Index state) const { return state >= explored_; }
   [[nodiscard]] std::span<const Edge> edges_from(Index state) const {
-    return std::span(edges).subspan(first_edge[state], first_edge[state + 1] - first_edge[state]);
+    return std::span(edges_).subspan(first_edge_[state],
+                                     first_edge_[state + 1] - first_edge_[state]);
   }
-  [[nodiscard]] Index size() const { return static_cast<Index>(first_edge.size() - 1); }
 
-  /// The first state that these threads can lead back to itself, and their shortest way round.
-  [[nodiscard]] std::optional<Round> first_cycle(ThreadSet threads) const;
+  /// By the fewest edges.
+  [[nodiscard]] Path way_to(Index state) const;
+  /// The nearest cycle of `allowed` edges that begins with a `wanted` one, by its shortest round.
+  [[nodiscard]] std::optional<Lasso> first_cycle(const Test& allowed, const Test& wanted) const;
 
-  /// Sorted by `from`.
-  std::vector<Edge> edges;
+ private:
+  /// By state: a number that it shares with just those that it can reach and be reached from.
+  [[nodiscard]] std::vector<Index> components(const Test& allowed) const;
+  /// Breadth first from `from`, whose own edges must pass `first`, until an edge leads to `to`.
+  [[nodiscard]] Path route(Index from, Index to, const Test& first, const Test& allowed) const;
+
+  Budget& budget_;
+  StateSet states_;
+  Index explored_ = 0;
+  std::vector<Edge> edges_;
   /// By state, and then one past the last edge.
-  std::vector<std::size_t> first_edge{0};
+  std::vector<std::size_t> first_edge_{0};
 };
 
 }  // namespace snapcheck

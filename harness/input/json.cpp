@@ -79,6 +79,11 @@ int Record::small(const Json& value, std::string_view what) const {
   return static_cast<int>(wide);
 }
 
+bool Record::flag(const char* key) const {
+  if (has(key) && !field(key).is_boolean()) fail(fmt::format("\"{}\" must be true or false", key));
+  return has(key) && field(key).get<bool>();
+}
+
 int Record::number(const char* key) const { return small(field(key), fmt::format("\"{}\"", key)); }
 
 std::vector<int> Record::numbers(const char* key) const {

@@ -31,6 +31,8 @@ class Record {
   [[nodiscard]] bool has(const char* key) const;
   [[nodiscard]] const Json& field(const char* key) const;
   [[nodiscard]] std::string text(const char* key) const;
+  /// False if it is not there.
+  [[nodiscard]] bool flag(const char* key) const;
   [[nodiscard]] int number(const char* key) const;
   [[nodiscard]] std::vector<int> numbers(const char* key) const;
   [[nodiscard]] std::vector<std::string> texts(const char* key) const;

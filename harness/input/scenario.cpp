@@ -18,7 +18,13 @@ constexpr Value highest_value = std::numeric_limits<std::uint32_t>::max();
 
 class Parser {
  public:
-  Parser(std::string_view text, std::optional<int> cells) : text_(text), cells_(cells) {}
+  enum class Form : std::uint8_t { scenario, client };
+
+  Parser(std::string_view text, std::optional<int> cells, Form form)
+      : text_(text), cells_(cells), client_(form == Form::client) {
+    if (cells && (*cells < 1 || *cells > max_cells))
+      throw BadInput(fmt::format("{} cells: the limit is 1 to {}", *cells, max_cells));
+  }
 
   Scenario parse() {
     Scenario scenario;
@@ -27,7 +33,7 @@ class Parser {
       if (thread == max_threads) fail(fmt::format("the limit is {} threads", max_threads));
       if (at_thread_end()) fail(fmt::format("thread {} is empty", thread));
       for (; !at_thread_end(); skip_separators()) {
-        if (scenario.op_count() == max_operations) {
+        if (!client_ && scenario.op_count() == max_operations) {
           fail(fmt::format("the limit is {} operations", max_operations));
         }
         scenario.ops.push_back(operation(thread));
@@ -44,15 +50,22 @@ class Parser {
       if (take("(")) expect(")");
       return {thread, OpKind::scan};
     }
-    if (!take("write") && !take("w")) fail("expected 'scan' or a write such as 'w0=2'");
+    if (!take("write") && !take("w"))
+      fail(fmt::format("expected 'scan' or a write such as '{}'", client_ ? "w0" : "w0=2"));
     Operation op{thread, OpKind::write};
     const bool call = take("(");
     const bool subscript = !call && take("[");
     op.cell = cell();
     if (subscript) expect("]");
     if (!call) take(":");
-    expect(call ? "," : "=");
-    op.value = number("a value", lowest_value, highest_value, "values are 32-bit");
+    if (!client_) {
+      expect(call ? "," : "=");
+      op.value = number("a value", lowest_value, highest_value, "values are 32-bit");
+    } else if (take(call ? "," : "=")) {
+      fail(
+          "a client names no values, since a write takes every value below --values. Leave them "
+          "out, or give this scenario to check");
+    }
     if (call) expect(")");
     return op;
   }
@@ -114,12 +127,14 @@ class Parser {
     constexpr std::size_t context = 60;
     const std::size_t from = at_ > context ? at_ - context : 0;
     const std::string before = (from > 0 ? "..." : "") + printable(text_.substr(from, at_ - from));
-    throw BadInput(fmt::format("bad scenario at column {}: {}\n  {}{}\n  {:{}}^", at_ + 1, cause,
-                               before, printable(text_.substr(at_, context)), "", before.size()));
+    throw BadInput(fmt::format("bad {} at column {}: {}\n  {}{}\n  {:{}}^",
+                               client_ ? "client" : "scenario", at_ + 1, cause, before,
+                               printable(text_.substr(at_, context)), "", before.size()));
   }
 
   std::string_view text_;
   std::optional<int> cells_;
+  bool client_;
   std::size_t at_ = 0;
 };
 
@@ -144,10 +159,11 @@ std::string Scenario::text() const {
 }
 
 Scenario parse_scenario(std::string_view text, std::optional<int> cells) {
-  if (cells && (*cells < 1 || *cells > max_cells)) {
-    throw BadInput(fmt::format("{} cells: the limit is 1 to {}", *cells, max_cells));
-  }
-  return Parser(text, cells).parse();
+  return Parser(text, cells, Parser::Form::scenario).parse();
+}
+
+Scenario parse_without_values(std::string_view text, std::optional<int> cells) {
+  return Parser(text, cells, Parser::Form::client).parse();
 }
 
 std::optional<std::string> breach_of(const Contract& contract, const Scenario& scenario) {

@@ -65,6 +65,7 @@ ScheduleFile load_schedule(const std::string& path) {
                                ? parse_numbers(file.text("schedule"), "the schedule")
                                : file.numbers("schedule");
   if (file.has("stale")) loaded.script.stale = stale_reads(file.numbers("stale"));
+  loaded.script.endless = file.flag("endless");
   if (file.has("recorded")) loaded.recorded = file.texts("recorded");
   if (file.has("check")) loaded.check = file.texts("check");
   return loaded;
@@ -81,6 +82,7 @@ void save_schedule(const std::string& path, std::string_view model, const Memory
     file["memory"] = memory.text();
     file["stale"] = stale_steps(script);
   }
+  if (script.endless) file["endless"] = true;
   if (!check.empty()) file["check"] = check;
   Json& recorded = file["recorded"] = Json::array();
   for (StepId id = 0; id < history.size(); ++id) recorded.push_back(record_of(history, id));

@@ -3,7 +3,7 @@
 namespace snapcheck {
 
 Script script_of(const History& history) {
-  Script script{history.schedule()};
+  Script script{history.schedule(), {}, !history.endless_cycles.empty()};
   for (StepId id = 0; id < history.size(); ++id) {
     if (const int back = history.staleness(id); back > 0) script.stale.push_back({id, back});
   }

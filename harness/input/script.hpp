@@ -17,6 +17,8 @@ struct StaleRead {
 struct Script {
   Schedule schedule;
   std::vector<StaleRead> stale = {};
+  /// The run is to be judged as the start of one whose threads go on for ever.
+  bool endless = false;
 
   bool operator==(const Script&) const = default;
 };

@@ -1,11 +1,14 @@
 #include "harness/monitors/monitor.hpp"
 
+#include <algorithm>
+
 namespace snapcheck {
 
 Monitor::EventKind Monitor::classify(Event event, bool abandoned) {
   const Interest wanted = interest(event, abandoned);
   if (wanted == Interest::none) return undefined;
-  const Step& step = event.step;
+  Step& step = event.step;
+  step.op = filed_under(event);
   std::vector<Value> kind = event.result.value_or(Cells{});
   kind.insert(kind.end(), {step.op, event.begins, event.result.has_value()});
   if (wanted == Interest::whole_step) {
@@ -24,6 +27,11 @@ Monitor::StateId Monitor::learn(StateId state, EventKind event, ThreadSet abando
   transitions_.emplace(key(state, event, abandoned), reached);
   largest_state_ = std::max(largest_state_, reached);
   return reached;
+}
+
+bool StepMonitor::is_stricter(StateId state, StateId other) const {
+  if (state == overrun || other == overrun) return state == overrun;
+  return std::ranges::equal(states_[state], states_[other], std::greater_equal());
 }
 
 Monitor::StateId StepMonitor::advance(StateId state, EventKind kind, ThreadSet /*abandoned*/) {

@@ -45,6 +45,13 @@ class Monitor {
 
   /// Whether it can forget a thread's draft once that can no longer be handed on.
   [[nodiscard]] virtual bool tracks_drafts() const { return false; }
+  /// Whether some of its states are stricter than others.
+  [[nodiscard]] virtual bool is_ordered() const { return false; }
+  /// Whether any events that take `other` to the goal take `state` there too, no later. A search
+  /// that has met the one need not follow the other. Any number of threads may call it.
+  [[nodiscard]] virtual bool is_stricter(StateId /*state*/, StateId /*other*/) const {
+    return false;
+  }
   /// Whether a search for a schedule may stop here.
   [[nodiscard]] virtual bool is_goal(StateId /*state*/) { return false; }
   /// Whether a real, finished run that led to `state` bears it out.
@@ -55,6 +62,8 @@ class Monitor {
   enum class Interest : std::uint8_t { none, thread_only, whole_step };
 
   [[nodiscard]] virtual Interest interest(const Event& event, bool abandoned) const = 0;
+  /// The operation under which an event is filed, where several are alike to the monitor.
+  [[nodiscard]] virtual OpId filed_under(const Event& event) const { return event.step.op; }
   virtual StateId advance(StateId state, EventKind event, ThreadSet abandoned) = 0;
 
   const Instance& instance;
@@ -87,6 +96,8 @@ class StepMonitor final : public Monitor {
   using Monitor::Monitor;
 
   [[nodiscard]] bool is_goal(StateId state) override { return state == overrun; }
+  [[nodiscard]] bool is_ordered() const override { return true; }
+  [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
 
  private:
   using Counts = std::array<int, max_threads>;

@@ -17,8 +17,9 @@ KnownPasts::Past KnownPasts::extend(OpId op, Key key, Advance advance) {
 }
 
 KnownPasts::Past KnownPasts::begin(OpId op, Past before) {
-  return extend(op, {model_.remembers() ? before : undefined, int{op}},
-                [&](Sandbox::Rules rules) { return model_.begin(op, rules); });
+  return extend(op, {model_.remembers() ? before : undefined, int{op}}, [&](Sandbox::Rules rules) {
+    return model_.begin(op, defined(before) ? Place::later : Place::first, rules);
+  });
 }
 
 KnownPasts::Past KnownPasts::resume(OpId op, Past past, Reply reply) {

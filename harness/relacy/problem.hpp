@@ -1,6 +1,7 @@
 // What is to be checked: a model, a scenario, and the memory orders.
 #pragma once
 
+#include "harness/input/client.hpp"
 #include "harness/input/errors.hpp"
 #include "harness/input/memory_orders.hpp"
 #include "harness/input/scenario.hpp"
@@ -15,6 +16,8 @@ struct Problem {
   const ModelType* model;
   Scenario scenario;
   MemoryOrders memory = {};
+  /// Set if the threads are endless. `scenario` then only lists what they choose from.
+  std::optional<Menu> menu = {};
 
   [[nodiscard]] const ModelInfo& info() const { return model->info; }
   [[nodiscard]] const Witness* witness() const {
@@ -31,6 +34,10 @@ struct Problem {
     return breach_of(info().contract, scenario);
   }
 };
+
+[[nodiscard]] inline Problem endless_problem(const ModelType& model, const Menu& menu) {
+  return {&model, menu.all, {}, menu};
+}
 
 /// A fault together with where it was met, which is enough to replay it.
 class ScenarioFault : public Fault {

@@ -17,6 +17,11 @@ class Runner::ScenarioProgram final : public relacy::Program {
     run_.history = model.instance().blank_history();
   }
 
+  void plan(const Scenario& scenario) {
+    run_.history.ops = scenario.ops;
+    run_.history.rewind();
+  }
+
   /// Past the script, `choose` picks the threads. With `more` instead, the scheduler does.
   const Run& run(relacy::Scheduler scheduler, const Script& script, const Chooser* choose,
                  bool* more, const std::function<bool()>* stale = nullptr) {
@@ -43,12 +48,17 @@ class Runner::ScenarioProgram final : public relacy::Program {
 
   void run_thread(ThreadId t) override {
     if (stopping_ || t >= model_.instance().threads()) return;
-    const Scenario& scenario = problem().scenario;
+    const std::optional<Menu>& menu = problem().menu;
     unfinished_.set(t);
     try {
       KnownPasts::Past past = undefined;
-      for (OpId op = scenario.first_op(t); defined(op) && !stopping_; op = scenario.after(op))
-        operate(op, t, past);
+      OpId listed = undefined;
+      for (OpId op = 0; op < run_.history.op_count() && !stopping_; ++op) {
+        const Operation& what = run_.history.ops[op];
+        if (what.thread != t) continue;
+        listed = menu ? menu->options(t, listed)[menu->option_like(what, listed)] : op;
+        operate(op, listed, past);
+      }
     } catch (...) {
       // It cannot be thrown through Relacy, which must see every thread end.
       error_ = std::current_exception();
@@ -86,14 +96,16 @@ class Runner::ScenarioProgram final : public relacy::Program {
     return t;
   }
 
-  void operate(OpId op, ThreadId t, KnownPasts::Past& past) {
-    past = pasts_.begin(op, past);
+  /// `op` is its place in the run, and `listed` in the problem. They differ under a menu.
+  void operate(OpId op, OpId listed, KnownPasts::Past& past) {
+    const ThreadId t = run_.history.ops[op].thread;
+    past = pasts_.begin(listed, past);
     for (int steps = 1;; ++steps) {
       const Pause& pause = pasts_.pause_after(past);
       if (!pause.fault.empty()) throw Fault(pause.fault, run_.history);
       if (!pause.next) return run_.history.finish(pause.result);
       const Action action = *pause.next;
-      if (steps > max_op_steps) throw Fault(endless(op, action), run_.history);
+      if (steps > max_op_steps) throw Fault(endless(listed, action), run_.history);
       if (searching_ && steps > max_op_steps / 2 && run_.long_loop == nullptr)
         run_.long_loop = action.site;
       const MemoryOrder order = order_of(action);
@@ -101,7 +113,7 @@ class Runner::ScenarioProgram final : public relacy::Program {
       relacy::yield();
       if (stopping_) return;
       run_.next[t].reset();
-      past = pasts_.resume(op, past, take(op, action, order));
+      past = pasts_.resume(listed, past, take(op, action, order));
     }
   }
 
@@ -160,6 +172,8 @@ Runner::Runner(const Problem& problem)
     : model_(problem), program_(std::make_unique<ScenarioProgram>(model_)) {}
 
 Runner::~Runner() = default;
+
+void Runner::plan(const Scenario& scenario) { program_->plan(scenario); }
 
 const Run& Runner::replay(const Script& script) {
   const Run& run = program_->run(relacy::Scheduler::scripted, script, nullptr, nullptr);

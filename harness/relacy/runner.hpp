@@ -32,6 +32,9 @@ class Runner {
   [[nodiscard]] const Instance& instance() const { return model_.instance(); }
   [[nodiscard]] const Problem& problem() const { return instance().problem(); }
 
+  /// For endless threads: the operations, out of the menu, that they do in the runs from now on.
+  void plan(const Scenario& scenario);
+
   /// Follows a script and stops where it does. Throws `BadInput` if it does not fit.
   const Run& replay(const Script& script);
   const Run& run(const Chooser& choose, const Schedule& prefix = {});

@@ -158,13 +158,13 @@ const Call& RunningModel::give_turn(ThreadId thread, Rules rules) {
   return call;
 }
 
-Pause RunningModel::begin(OpId op, Rules rules) {
+Pause RunningModel::begin(OpId op, Place place, Rules rules) {
   const Operation& what = operation(op);
   job = {.model = model_.get(), .op = &what};
   linked_[what.thread].reset();
   // A `PerThread` may point into the heap, so a model that has one keeps its heap.
   Arena& heap = fiber_of(what.thread).heap();
-  const bool first = op == instance_.problem().scenario.first_op(what.thread);
+  const bool first = place == Place::first;
   if (first || !remembers()) heap.reset();
   if (first && remembers()) {
     own_blocks_[what.thread] =

@@ -46,6 +46,9 @@ struct Pause {
   bool operator==(const Pause&) const = default;
 };
 
+/// Of an operation in its thread.
+enum class Place : std::uint8_t { first, later };
+
 class RunningModel {
  public:
   using Rules = Sandbox::Rules;
@@ -68,7 +71,7 @@ class RunningModel {
 
   /// Each runs an operation up to its next pause. A thread has one operation under way at a time.
   /// If the model `remembers`, a later operation must begin just after the one before has returned.
-  [[nodiscard]] Pause begin(OpId op, Rules rules = Rules::watched);
+  [[nodiscard]] Pause begin(OpId op, Place place, Rules rules = Rules::watched);
   [[nodiscard]] Pause resume(OpId op, const Action& action, Reply reply,
                              Rules rules = Rules::watched);
   /// What a step stores, given its reply. `undefined` if nothing.

@@ -35,6 +35,8 @@ Json json_of(const Execution& execution, std::string_view program) {
   json["stale"] = stale_steps(script);
   if (!history.cycles.empty())
     json["cycle"] = {{"first", history.cycles[0].first + 1}, {"last", history.cycles[0].end}};
+  if (const auto& cycles = history.endless_cycles; !cycles.empty())
+    json["cycle"] = {{"first", cycles.back().first + 1}, {"last", cycles.back().end}};
   json["minimal"] = execution.minimal;
   Json& results = json["results"] = Json::array();
   for (const Cells& result : outcome_of(history))

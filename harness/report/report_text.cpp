@@ -114,15 +114,18 @@ std::string sentence_of(const Execution::Broken& broken) {
   return paragraph(fmt::format("{}: {}", broken.property->id, broken.violation.sentence), 2);
 }
 
-std::string execution_text(const Judgement& judgement, std::string_view program) {
-  const Execution& run = judgement.executions[0];
+}  // namespace
+
+std::string executions_text(std::span<const Execution> runs, std::string_view introduction,
+                            std::string_view program) {
+  const Execution& run = runs[0];
   std::string text = "\n";
-  if (judgement.search != Search::replay) {
-    text +=
-        fmt::format("This run has {}. {}\n\n", size_of(run.history),
-                    is_about_cycles(run.broken[0].property) ? "It ends with one round of a cycle."
-                    : run.minimal                           ? "It is minimal."
-                                  : "It was shrunk, and may not be minimal.");
+  if (!introduction.empty()) {
+    const bool cycle =
+        is_about_cycles(run.broken[0].property) || !run.history.endless_cycles.empty();
+    text += paragraph(fmt::format("This run has {}. {}", size_of(run.history),
+                                  cycle ? "It ends with one round of a cycle." : introduction)) +
+            '\n';
   }
   text += run_text(run.history,
                    run.broken.empty() ? std::vector<StepId>{} : run.broken[0].violation.steps);
@@ -131,19 +134,16 @@ std::string execution_text(const Judgement& judgement, std::string_view program)
     return "  " + replay_command(program, execution) + '\n';
   };
   if (!run.broken.empty()) text += "\nReplay\n" + command(run);
-  for (std::size_t k = 1; k < judgement.executions.size(); ++k) {
+  for (std::size_t k = 1; k < runs.size(); ++k) {
     text += "\nIn another run\n";
-    for (const Execution::Broken& broken : judgement.executions[k].broken) {
+    for (const Execution::Broken& broken : runs[k].broken) {
       const auto shows = [&](const Execution& earlier) { return earlier.breaks(broken.property); };
-      if (std::ranges::none_of(std::span(judgement.executions).first(k), shows))
-        text += sentence_of(broken);
+      if (std::ranges::none_of(runs.first(k), shows)) text += sentence_of(broken);
     }
-    text += command(judgement.executions[k]);
+    text += command(runs[k]);
   }
   return text;
 }
-
-}  // namespace
 
 std::string broken_text(const Execution& execution) {
   std::string text = execution.broken.empty() ? "" : "\n";
@@ -184,7 +184,11 @@ std::string report_text(const Judgement& judgement, std::string_view program) {
     text += paragraph("The search was not exhaustive: " + judgement.shortfall + '.');
   }
   if (const auto warning = warning_of(judgement)) text += paragraph(*warning);
-  if (!judgement.executions.empty()) text += execution_text(judgement, program);
+  if (const auto& runs = judgement.executions; !runs.empty()) {
+    const char* quality =
+        runs[0].minimal ? "It is minimal." : "It was shrunk, and may not be minimal.";
+    text += executions_text(runs, judgement.search == Search::replay ? "" : quality, program);
+  }
   if (judgement.search != Search::replay &&
       (judgement.executions.empty() || judgement.all_outcomes)) {
     text += outcomes_text(judgement) + longest_text(judgement);

@@ -18,6 +18,10 @@ using Rows = std::vector<std::vector<std::string>>;
 [[nodiscard]] std::string broken_text(const Execution& execution);
 /// The order that explains a run's results, if there is one.
 [[nodiscard]] std::string order_text(const Execution& execution);
+/// The first run in full, and of the others what more they break. With an `introduction`, such as
+/// "It is minimal.", it begins by giving the size of the run.
+[[nodiscard]] std::string executions_text(std::span<const Execution> runs,
+                                          std::string_view introduction, std::string_view program);
 /// A line on what a search concluded, and how much it covered.
 [[nodiscard]] std::string headline_of(const Judgement& judgement);
 [[nodiscard]] std::string report_text(const Judgement& judgement, std::string_view program);

@@ -7,6 +7,7 @@
 #include "checks/axioms/construction.hpp"
 #include "checks/consistency/sequential.hpp"
 #include "harness/input/schedule_file.hpp"
+#include "harness/tasks/check.hpp"
 
 namespace snapcheck {
 namespace {
@@ -127,6 +128,7 @@ std::string replay_command(std::string_view program, const Problem& problem, con
   options += fmt::format(" --schedule \"{}\"", fmt::join(script.schedule, " "));
   if (!script.stale.empty())
     options += fmt::format(" --stale \"{}\"", fmt::join(stale_steps(script), " "));
+  if (script.endless) options += " --endless";
   options += more_options;
   // Such a name would pass for an option, unless it comes after "--".
   const bool dashed = model.starts_with('-') || model == "++";
@@ -135,10 +137,9 @@ std::string replay_command(std::string_view program, const Problem& problem, con
 }
 
 std::vector<std::string> checks_to_replay(const Execution& run) {
-  const Progress claimed = run.problem.info().progress.value_or(Progress::wait_free);
   std::vector<std::string> names{"all"};
   for (const Execution::Broken& broken : run.broken) {
-    if (progress_of(*broken.property).value_or(claimed) != claimed)
+    if (!is_checked_unasked(*broken.property, run.problem.info()))
       names.emplace_back(broken.property->id);
   }
   return names.size() > 1 ? names : std::vector<std::string>{};

@@ -22,11 +22,8 @@ std::string why_none_applies(const Problem& problem) {
 Properties choose(const Instance& instance, const std::vector<std::string>& names) {
   const Problem& problem = instance.problem();
   Properties chosen = applicable(problem.witness(), *instance.layout(), problem.memory.weak());
-  // Of the progress conditions, only the one that the model claims is checked unasked.
   Properties usual = chosen;
-  const Progress claimed = problem.info().progress.value_or(Progress::wait_free);
-  std::erase_if(usual,
-                [&](const Property* p) { return progress_of(*p).value_or(claimed) != claimed; });
+  std::erase_if(usual, [&](const Property* p) { return !is_checked_unasked(*p, problem.info()); });
   if (names.empty()) return usual;
   std::set<const Property*> wanted;
   for (const std::string& name : names) {
@@ -115,6 +112,11 @@ Judgement shrink(Judgement judgement, const CheckOptions& options, Budget& budge
 
 }  // namespace
 
+bool is_checked_unasked(const Property& property, const ModelInfo& model) {
+  const Progress claimed = model.progress.value_or(Progress::wait_free);
+  return progress_of(property).value_or(claimed) == claimed;
+}
+
 std::string unknown_property(std::string_view name) {
   std::vector<std::string> ids;
   for (const Property& property : catalog()) ids.emplace_back(property.id);
@@ -144,6 +146,10 @@ Judgement replay(const Problem& problem, const Script& script,
   History history = working_on(problem, [&] { return runner.replay(script).history; });
   if (std::ranges::any_of(judgement.checked(), is_about_cycles))
     history.cycles = cycles_in(history, runner.model());
+  if (script.endless) {
+    history.endless_cycles =
+        working_on(problem, [&] { return endless_cycles_in(problem, script.schedule); });
+  }
   judgement.executions.push_back(judge_run(problem, history, judgement.checked()));
   judgement.take_in(judgement.executions[0].subject());
   judgement.measure(judgement.executions[0].history);

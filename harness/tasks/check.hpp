@@ -38,6 +38,9 @@ struct CheckOptions {
 /// cannot show a deadlock, for instance.
 void search_on_for_faults(const Problem& problem, const Schedule& prefix, Budget& budget);
 
+/// Of the progress conditions, only the one that a model claims is.
+[[nodiscard]] bool is_checked_unasked(const Property& property, const ModelInfo& model);
+
 /// The message for a name that stands for no property.
 [[nodiscard]] std::string unknown_property(std::string_view name);
 

@@ -75,21 +75,6 @@ Reached confirmed(const Goal& goal, Runner& runner, const Schedule& schedule, bo
   return {history, minimal};
 }
 
-/// One round is enough, unless leftovers in a thread's image take another to settle.
-std::optional<Reached> round_the_lasso(const std::optional<Lasso>& lasso, const Property& property,
-                                       Runner& runner) {
-  if (!lasso) return std::nullopt;
-  Schedule schedule = lasso->prefix;
-  constexpr int most_rounds = 4;
-  for (int rounds = 0; rounds < most_rounds; ++rounds) {
-    schedule.insert(schedule.end(), lasso->round.begin(), lasso->round.end());
-    History history = runner.replay({schedule}).history;
-    history.cycles = cycles_in(history, runner.model());
-    if (judge(property, {history, nullptr, {}}).violated) return Reached{history};
-  }
-  return std::nullopt;
-}
-
 [[noreturn]] void lost(const Properties& target) {
   throw Fault(
       fmt::format("{} broke in one search and in no other. Look for state kept outside the "
@@ -98,6 +83,29 @@ std::optional<Reached> round_the_lasso(const std::optional<Lasso>& lasso, const 
 }
 
 }  // namespace
+
+/// One round is enough, unless it changes something that the search had no need to tell apart.
+Shown round_the_lasso(const Lasso& lasso, const Property& condition, const Problem& problem) {
+  Path path = lasso.prefix;
+  for (int rounds = 1; rounds * std::ssize(lasso.round) < max_op_steps / 2 || rounds == 1;
+       ++rounds) {
+    path.insert(path.end(), lasso.round.begin(), lasso.round.end());
+    const Problem ordinary = problem_along(path, problem);
+    History history = working_on(ordinary, [&] {
+      Runner runner(ordinary);
+      History run = runner.replay({schedule_of(path)}).history;
+      if (is_about_cycles(&condition)) {
+        run.cycles = cycles_in(run, runner.model());
+      } else {
+        run.endless_cycles = endless_cycles_in(ordinary, run.schedule());
+      }
+      return run;
+    });
+    const StepBounds none{max_op_steps, max_op_steps};
+    if (judge(condition, {history, nullptr, none}).violated) return {ordinary, std::move(history)};
+  }
+  throw Stopped(fmt::format("a cycle breaks {}, but is too long to confirm", condition.id));
+}
 
 Summary summary_for(Scope scope, const Judgement& judgement) {
   const Witness& witness = *judgement.problem.witness();
@@ -123,7 +131,8 @@ std::optional<Reached> reach(const Goal& goal, Explorer& explorer, const CheckOp
   if (!stop.empty()) throw Stopped(stop);
   Exploration traced;
   explorer.explore(*goal.monitor(explorer.instance()), {.trace = true}, traced);
-  if (traced.goal) return shrunk(confirmed(goal, explorer.runner(), *traced.goal, false).history);
+  if (traced.goal)
+    return shrunk(confirmed(goal, explorer.runner(), schedule_of(*traced.goal), false).history);
   if (!traced.gap.empty()) throw Stopped(traced.gap);
   return std::nullopt;
 }
@@ -133,10 +142,11 @@ void find_counterexamples(Explorer& explorer, const Lassos& lassos, const CheckO
   while (options.keep_going || judgement.executions.empty()) {
     const Properties target = next_target(judgement);
     if (target.empty()) return;
-    const auto run = is_about_cycles(target[0])
-                         ? round_the_lasso(target[0]->id == lock_free_id ? lassos.any : lassos.solo,
-                                           *target[0], explorer.runner())
-                         : reach(goal_of(target, judgement, budget), explorer, options);
+    const auto lasso = lassos.find(progress_of(*target[0]).value_or(Progress::blocking));
+    const auto run =
+        lasso != lassos.end()
+            ? Reached{round_the_lasso(lasso->second, *target[0], judgement.problem).history}
+            : reach(goal_of(target, judgement, budget), explorer, options);
     if (!run) lost(target);
     add(judgement, target, *run);
   }

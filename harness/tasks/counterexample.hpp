@@ -23,11 +23,18 @@ struct Reached {
 
 [[nodiscard]] Summary summary_for(Scope scope, const Judgement& judgement);
 
-/// What the search found against lock-freedom, and against obstruction-freedom.
-struct Lassos {
-  std::optional<Lasso> any;
-  std::optional<Lasso> solo;
+using Lassos = std::map<Progress, Lasso>;
+
+/// A real run, in the ordinary problem that it belongs to.
+struct Shown {
+  Problem problem;
+  History history;
 };
+
+/// Goes round a lasso until a real run breaks the condition. Throws `Stopped` if none fits in the
+/// limits on steps and operations.
+[[nodiscard]] Shown round_the_lasso(const Lasso& lasso, const Property& condition,
+                                    const Problem& problem);
 
 /// Adds executions until each violated property has one.
 void find_counterexamples(Explorer& explorer, const Lassos& lassos, const CheckOptions& options,

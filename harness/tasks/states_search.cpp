@@ -71,10 +71,19 @@ class StatesSearch {
     explore(monitor,
             {.count = options_.count,
              .measure_lengths = true,
-             .find_lassos = std::ranges::any_of(judgement_.checked(), is_about_cycles),
+             .lassos = conditions_on_cycles(),
              .enough = enough},
             found, [&] { note_results(monitor, found); });
     return found.complete;
+  }
+
+  [[nodiscard]] std::set<Progress> conditions_on_cycles() const {
+    std::set<Progress> conditions;
+    for (const Property* property : judgement_.checked()) {
+      if (const auto condition = progress_of(*property); condition && is_about_cycles(property))
+        conditions.insert(*condition);
+    }
+    return conditions;
   }
 
   static bool is_linearizable(const History& run) {
@@ -89,8 +98,8 @@ class StatesSearch {
   void note_verdicts(const ResultMonitor& monitor, const Exploration& found) {
     const StepBounds bounds = judgement_.problem.bounds();
     note(linearizable_id, monitor.violated(), found);
-    note(lock_free_id, found.lasso.has_value(), found);
-    note(obstruction_free_id, found.solo_lasso.has_value(), found);
+    note(lock_free_id, found.lassos.contains(Progress::lock_free), found);
+    note(obstruction_free_id, found.lassos.contains(Progress::obstruction_free), found);
     note(wait_free_id, found.longest.write > bounds.write || found.longest.scan > bounds.scan,
          found);
   }
@@ -100,7 +109,7 @@ class StatesSearch {
     judgement_.longest = found.longest;
     judgement_.all_outcomes = found.exhaustive();
     judgement_.spins = found.spins;
-    lassos_ = {found.lasso, found.solo_lasso};
+    lassos_ = found.lassos;
     if (options_.count && found.exhaustive()) judgement_.interleavings = found.interleavings;
     note_verdicts(monitor, found);
   }

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <random>
 
+#include "harness/threads/post_order.hpp"
+
 namespace snapcheck {
 
 namespace {
@@ -25,6 +27,7 @@ class Closer {
           take(id, replies_at(id)[tried[id]++]);
       }
     }
+    for (std::vector<ValueId>& domain : domains_) std::ranges::sort(domain);
     return endless_ ? Closure{} : Closure{domains_};
   }
 
@@ -36,7 +39,11 @@ class Closer {
     std::minstd_rand random;
     for (int walk = 0; --walks_left_ > 0 && !endless_; ++walk) {
       LocalId id = locals_.start(walk % locals_.instance().threads());
-      while (!hopeless_at(id) && !replies_at(id).empty()) {
+      if (const auto& starts = locals_[id].edges; locals_[id].chooses())
+        id = starts[random() % starts.size()].to;
+      constexpr int longest_in_a_loop = 128;
+      for (int steps = 0; !hopeless_at(id) && !replies_at(id).empty(); ++steps) {
+        if (locals_.loops() && steps >= longest_in_a_loop) break;
         // The newest value is the likeliest to lead to a newer one.
         const std::span<const Reply> replies = replies_at(id);
         id = take(id, random() % 2 == 0 ? replies.back() : replies[random() % replies.size()]);
@@ -45,7 +52,7 @@ class Closer {
   }
 
   [[nodiscard]] bool hopeless_at(LocalId id) const {
-    return endless_ || locals_.loops() || !locals_[id].fault.empty() || locals_[id].out_of_steps();
+    return endless_ || !locals_[id].fault.empty() || locals_[id].out_of_steps();
   }
 
   [[nodiscard]] std::span<const Reply> replies_at(LocalId id) const {
@@ -79,23 +86,38 @@ class Closer {
   bool endless_ = false;
 };
 
+/// Each state after those that it leads to, as far as loops allow.
+std::vector<int> last_states_first(const LocalStates& locals) {
+  if (locals.loops()) {
+    return post_order(locals.size(), [&](int id) {
+      std::vector<int> next;
+      for (const LocalEdge& edge : locals[id].edges) {
+        if (defined(edge.to) && !locals[edge.to].chooses()) next.push_back(edge.to);
+      }
+      return next;
+    });
+  }
+  std::vector<int> order(locals.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](int id) { return locals.ranks()[id]; });
+  return order;
+}
+
 }  // namespace
 
 Closure close_tables(LocalStates& locals, std::uint64_t most_entries, const Poll& poll) {
   return Closer(locals, most_entries, poll).run();
 }
 
-/// There are no loops, so states are named from the highest rank down, each after its step and the
-/// names of its successors.
+/// Each state is named after its step and the names of its successors. One that has no name yet,
+/// round a loop, stands for itself. That can leave a merge undone, which `minimize` then finds.
 int drop_leftovers(LocalStates& locals) {
-  std::vector<LocalId> order(locals.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::vector<LocalId> same_as = order;
-  std::ranges::stable_sort(order, std::greater(), [&](LocalId id) { return locals.ranks()[id]; });
+  std::vector<LocalId> same_as(locals.size());
+  std::iota(same_as.begin(), same_as.end(), 0);
   using Entry = std::tuple<LocalId, ValueId, const Cells*>;
   absl::flat_hash_map<std::tuple<OpId, bool, Action, std::vector<Entry>>, LocalId> named;
   int left = 0;
-  for (const LocalId id : order) {
+  for (const LocalId id : last_states_first(locals)) {
     const LocalState& state = locals[id];
     if (defined(state.parent)) {
       std::vector<Entry> row;

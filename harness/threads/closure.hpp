@@ -6,7 +6,7 @@
 
 namespace snapcheck {
 
-/// By register: each value that it can ever hold.
+/// By register: each value that it can ever hold, in order.
 using Domains = std::vector<std::vector<ValueId>>;
 
 struct Closure {
@@ -17,8 +17,8 @@ struct Closure {
 };
 
 /// Tries each read with every value that any known entry writes to its register, until nothing is
-/// new. That covers more than can happen. It gives up on meeting a fault, a loop, or a register
-/// whose values seem to have no end, or after learning `most_entries`.
+/// new. That covers more than can happen. It gives up on meeting a fault, an operation that runs
+/// out of steps, or a register whose values seem to have no end, or after learning `most_entries`.
 [[nodiscard]] Closure close_tables(LocalStates& locals, std::uint64_t most_entries,
                                    const Poll& poll);
 

@@ -11,6 +11,8 @@ namespace {
 /// An image here is these words and then the thread's own.
 using ImagePrefix = std::array<std::intptr_t, 7>;
 
+Place place_after(LocalId parent) { return defined(parent) ? Place::later : Place::first; }
+
 }  // namespace
 
 Reply reply_of(const Step& step) {
@@ -21,6 +23,7 @@ Reply reply_of(const Step& step) {
 LocalStates::LocalStates(RunningModel& model, Naming naming)
     : model_(model),
       naming_(hooks_are_in_place() ? naming : Naming::by_whole_past),
+      loops_(instance().problem().menu.has_value()),
       starts_(scenario().ops.size(), undefined) {
   // A first guess at the ranks, which `raise_ranks` corrects: no operation outruns its bound.
   constexpr int guess_at_most = 64;
@@ -33,7 +36,7 @@ LocalStates::LocalStates(RunningModel& model, Naming naming)
           std::clamp(scenario().ops[op].is_write() ? bounds.write : bounds.scan, 1, guess_at_most);
     }
     ends_[t] = add({}, rank);
-    begin(scenario().first_op(t), undefined, 0);
+    thread_starts_[t] = between_operations(t, undefined, 0);
   }
 }
 
@@ -87,7 +90,7 @@ bool LocalStates::go_to(LocalId id) {
     const Pause pause = model_.resume(parent.op, parent.next, state.via, again);
     if (!state.begins()) return pause.next == state.next;
   }
-  return model_.begin(state.op, again).next == state.next;
+  return model_.begin(state.op, place_after(state.parent), again).next == state.next;
 }
 
 LocalId LocalStates::state_at(Pause pause, LocalState state) {
@@ -106,9 +109,41 @@ LocalId LocalStates::state_at(Pause pause, LocalState state) {
 
 LocalId LocalStates::begin(OpId op, LocalId parent, Reply via) {
   if (defined(starts_[op]) && !model_.remembers()) return starts_[op];
-  const LocalId start = state_at(model_.begin(op), {.op = op, .parent = parent, .via = via});
+  const LocalId start =
+      state_at(model_.begin(op, place_after(parent)), {.op = op, .parent = parent, .via = via});
   if (!defined(starts_[op])) starts_[op] = start;
   return start;
+}
+
+LocalId LocalStates::between_operations(ThreadId thread, LocalId parent, Reply via) {
+  const Problem& problem = instance().problem();
+  const OpId previous = defined(parent) ? states_[parent].op : undefined;
+  if (!problem.menu) {
+    const OpId next = defined(previous) ? scenario().after(previous) : scenario().first_op(thread);
+    return defined(next) ? begin(next, parent, via) : ends_[thread];
+  }
+  std::vector<LocalId> starts;
+  for (const OpId op : problem.menu->options(thread, previous)) {
+    // Beginning the option before this one may have changed what the thread remembers.
+    if (model_.remembers() && defined(parent) && !starts.empty() && go_to(parent))
+      static_cast<void>(
+          model_.resume(previous, states_[parent].next, via, Sandbox::Rules::repeating));
+    starts.push_back(begin(op, parent, via));
+  }
+  const auto [entry, fresh] = choices_[thread].try_emplace(starts, size());
+  if (fresh) {
+    LocalState& choice = states_[add({}, 0)];
+    for (const LocalId start : starts) choice.edges.push_back({start});
+  }
+  return entry->second;
+}
+
+LocalId LocalStates::choosing(LocalId id, const Operation& op) const {
+  if (!states_[id].chooses()) return id;
+  for (const LocalEdge& option : states_[id].edges) {
+    if (scenario().ops[states_[option.to].op].is_like(op)) return option.to;
+  }
+  throw std::logic_error("a run has an operation that its client lacks");
 }
 
 LocalEdge LocalStates::learn(LocalId from, Reply reply) {
@@ -119,8 +154,7 @@ LocalEdge LocalStates::learn(LocalId from, Reply reply) {
                             : Pause{.fault = model_.fault_in(op, nondeterministic)};
   if (pause.next || !pause.fault.empty())
     return {state_at(std::move(pause), {op, {}, from, reply, state.steps + 1}), written};
-  const OpId next = scenario().after(op);
-  return {defined(next) ? begin(next, from, reply) : ends_[scenario().ops[op].thread], written,
+  return {between_operations(scenario().ops[op].thread, from, reply), written,
           &*results_.insert(std::move(pause.result)).first};
 }
 
@@ -172,9 +206,11 @@ void LocalStates::confirm(const History& history) {
   for (ThreadId t = 0; t < history.threads(); ++t) at[t] = start(t);
   for (const Step& step : history.steps) {
     LocalId& here = at[history.ops[step.op].thread];
+    const Operation& op = history.ops[step.op];
+    here = choosing(here, op);
     if (states_[here].out_of_steps()) continue;
     const Action& expected = states_[here].next;
-    const Operation& op = history.ops[step.op];
+    const OpId running = states_[here].op;
     bool same =
         expected.site == step.site && expected.reg == step.reg && expected.access == step.access;
     if (same) {
@@ -187,7 +223,7 @@ void LocalStates::confirm(const History& history) {
     if (same) continue;
     Schedule schedule = history.schedule();
     schedule.resize(step.time + 1);
-    throw Fault(model_.fault_in(step.op, nondeterministic), schedule);
+    throw Fault(model_.fault_in(running, nondeterministic), schedule);
   }
 }
 

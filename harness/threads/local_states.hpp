@@ -3,6 +3,9 @@
 // A local state is an image of the thread's real machine state, taken when it asks for a step. To
 // learn an entry, the image is put back and the model runs for one step. So model code runs once
 // for each entry, and the search itself is table look-ups. A spin loop is an image that recurs.
+//
+// Between two operations, an endless thread is in a state that *chooses*. It has no image, and its
+// edges lead to the start of each operation that may come next.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
@@ -25,7 +28,7 @@ struct LocalEdge {
 };
 
 struct LocalState {
-  /// `undefined` once the thread has finished.
+  /// `undefined` once the thread has finished, or while it chooses.
   OpId op = undefined;
   Action next = {};
   /// The first way found here from the start of the thread, which has no parent.
@@ -39,6 +42,7 @@ struct LocalState {
   /// By reply.
   std::vector<LocalEdge> edges = {};
 
+  [[nodiscard]] bool chooses() const { return !defined(op) && !edges.empty(); }
   /// Its next step is the first of its operation.
   [[nodiscard]] bool begins() const { return steps == 0; }
   /// Its next step would be past the limit, so nothing is known of its future.
@@ -59,15 +63,19 @@ class LocalStates {
   [[nodiscard]] const Instance& instance() const { return model_.instance(); }
   [[nodiscard]] int size() const { return static_cast<int>(states_.size()); }
   [[nodiscard]] const LocalState& operator[](LocalId id) const { return states_[id]; }
-  [[nodiscard]] LocalId start(ThreadId thread) const {
-    return starts_[scenario().first_op(thread)];
+  [[nodiscard]] LocalId start(ThreadId thread) const { return thread_starts_[thread]; }
+  /// The state itself, or if it chooses, the start of an operation like `op`.
+  [[nodiscard]] LocalId choosing(LocalId id, const Operation& op) const;
+  /// How many different states of an endless thread have been met between its operations.
+  [[nodiscard]] int choices_of(ThreadId thread) const {
+    return static_cast<int>(choices_[thread].size());
   }
   /// Runs the model if this edge is not known yet.
   const LocalEdge& edge(LocalId from, Reply reply);
 
   /// By state. Each edge leads to a higher rank, unless some thread loops.
   [[nodiscard]] const std::vector<int>& ranks() const { return ranks_; }
-  /// Whether some known edges lead round in a circle.
+  /// Whether some known edges lead round in a circle, or the threads are endless.
   [[nodiscard]] bool loops() const { return loops_; }
   /// The line that the way to a state passes most often.
   [[nodiscard]] const Site& busiest_site(LocalId id) const;
@@ -85,6 +93,8 @@ class LocalStates {
   /// The state in which the model has just paused. All but `next`, `image` and `fault` are given.
   LocalId state_at(Pause pause, LocalState state);
   LocalId begin(OpId op, LocalId parent, Reply via);
+  /// Where a thread stands once the step from `parent` has ended an operation, or at its start.
+  LocalId between_operations(ThreadId thread, LocalId parent, Reply via);
   LocalEdge learn(LocalId from, Reply reply);
   /// Puts the model's thread in a state. False if it strayed on the way.
   [[nodiscard]] bool go_to(LocalId id);
@@ -101,7 +111,10 @@ class LocalStates {
   /// By operation: the first start found, and a guess at its rank.
   std::vector<LocalId> starts_;
   std::vector<int> start_ranks_;
+  std::array<LocalId, max_threads> thread_starts_{};
   std::array<LocalId, max_threads> ends_{};
+  /// By thread, and by the starts to choose from.
+  std::array<absl::flat_hash_map<std::vector<LocalId>, LocalId>, max_threads> choices_;
   std::set<Cells> results_;
   std::string image_;
   std::pmr::monotonic_buffer_resource images_;

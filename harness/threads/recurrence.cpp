@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "harness/relacy/runner.hpp"
 #include "harness/threads/local_states.hpp"
 
 namespace snapcheck {
@@ -26,7 +27,8 @@ std::vector<Cycle> cycles_in(const History& history, RunningModel& model) {
   for (StepId id = 0; id < history.size(); ++id) {
     const Step& step = history.steps[id];
     const ThreadId t = history.thread_of(id);
-    const LocalEdge& edge = locals.edge(state.threads[t], reply_of(step));
+    const LocalEdge& edge =
+        locals.edge(locals.choosing(state.threads[t], history.ops[step.op]), reply_of(step));
     state.threads[t] = edge.to;
     if (!locals[edge.to].fault.empty()) break;
     if (step.writes()) state.registers[step.reg] = step.written;
@@ -39,6 +41,12 @@ std::vector<Cycle> cycles_in(const History& history, RunningModel& model) {
     if (!fresh) cycles.push_back({std::exchange(entry->second, id + 1), id + 1});
   }
   return cycles;
+}
+
+std::vector<Cycle> endless_cycles_in(const Problem& problem, const Schedule& schedule) {
+  Runner runner(endless_problem(*problem.model, menu_of(problem.scenario)));
+  runner.plan(problem.scenario);
+  return cycles_in(runner.replay({schedule}).history, runner.model());
 }
 
 }  // namespace snapcheck

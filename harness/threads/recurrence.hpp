@@ -9,4 +9,9 @@ namespace snapcheck {
 /// of this same model, under seq_cst memory.
 [[nodiscard]] std::vector<Cycle> cycles_in(const History& history, RunningModel& model);
 
+/// The same if the threads are taken to go on for ever. A thread between two operations is then in
+/// the same state however many it has done, so operations can return within such a cycle.
+[[nodiscard]] std::vector<Cycle> endless_cycles_in(const Problem& problem,
+                                                   const Schedule& schedule);
+
 }  // namespace snapcheck

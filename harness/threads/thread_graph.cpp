@@ -7,21 +7,23 @@ namespace snapcheck {
 ThreadGraph::ThreadGraph(LocalStates& locals, Monitor& monitor)
     : locals_(locals), monitor_(monitor) {
   for (ThreadId t = 0; t < locals.instance().problem().scenario.threads(); ++t) {
-    tables_.starts.push_back(node_of(locals.start(t), {}));
+    tables_.starts.push_back(node_of(t, locals.start(t), {}));
   }
 }
 
-NodeId ThreadGraph::node_of(LocalId local, const Links& links) {
+NodeId ThreadGraph::node_of(ThreadId thread, LocalId local, const Links& links) {
   const auto [entry, fresh] = ids_.try_emplace({local, links}, static_cast<NodeId>(links_.size()));
   if (!fresh) return entry->second;
   const LocalState& state = locals_[local];
-  Node node{.reg = state.next.reg, .local = local};
+  Node node{.thread = static_cast<std::uint8_t>(thread), .reg = state.next.reg, .local = local};
   if (defined(state.op)) {
     node.op = locals_.instance().problem().scenario.ops[state.op].kind;
     node.kind = returns_value(state.next.access) ? Node::Kind::by_value : Node::Kind::fixed;
   }
   if (state.out_of_steps()) node.kind = Node::Kind::out_of_steps;
   if (!state.fault.empty()) node.kind = Node::Kind::faulty;
+  if (state.chooses()) node.kind = Node::Kind::choice;
+  if (node.can_step()) node.options = state.chooses() ? static_cast<int>(state.edges.size()) : 1;
   node.first_break = static_cast<int>(tables_.breaks.size());
   node.break_count = static_cast<int>(links.size());
   for (const RegisterId reg : links) tables_.breaks.push_back({reg});
@@ -63,6 +65,11 @@ Move ThreadGraph::move(NodeId from, ValueId value) {
   const int index = tables_.nodes[from].first_move + value;
   if (defined(tables_.moves[index].to)) return tables_.moves[index];
 
+  const Node node = tables_.nodes[from];
+  if (node.kind == Node::Kind::choice) {
+    const NodeId start = node_of(node.thread, locals_[node.local].edges[value].to, {});
+    return tables_.moves[index] = {start};
+  }
   const Event event = event_of(from, value);
   const Step& step = event.step;
   Links links = event.result ? Links{} : links_[from];
@@ -70,8 +77,7 @@ Move ThreadGraph::move(NodeId from, ValueId value) {
   if (step.access == Access::load_link && !event.result) {
     links.insert(std::ranges::lower_bound(links, step.reg), step.reg);
   }
-  const NodeId to =
-      node_of(locals_.edge(tables_.nodes[from].local, reply_to(from, value)).to, links);
+  const NodeId to = node_of(node.thread, locals_.edge(node.local, reply_to(from, value)).to, links);
   return tables_.moves[index] = {to, step.written, monitor_.classify(event, false),
                                  event.result.has_value()};
 }
@@ -81,7 +87,7 @@ NodeId ThreadGraph::broken(NodeId from, RegisterId reg) {
   const auto link = std::ranges::find(links, reg);
   const auto index = tables_.nodes[from].first_break + (link - links.begin());
   links.erase(link);
-  const NodeId to = node_of(tables_.nodes[from].local, links);
+  const NodeId to = node_of(tables_.nodes[from].thread, tables_.nodes[from].local, links);
   return tables_.breaks[index].to = to;
 }
 

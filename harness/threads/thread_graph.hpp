@@ -32,6 +32,7 @@ struct Node {
     finished,
     out_of_steps,  ///< its operation has reached the step limit, and is followed no further
     faulty,
+    choice,    ///< an endless thread between operations: one move to the start of each
     by_value,  ///< one move for each value of the register
     fixed,     ///< one move
     idle,      ///< one move, which writes nothing and which the monitor does not see
@@ -41,6 +42,9 @@ struct Node {
   OpKind op = OpKind::scan;
   /// The thread's draft can no longer be handed on.
   bool abandoned = false;
+  std::uint8_t thread = 0;
+  /// How many operations a choice has. 1 for any other node that can step, and 0 for the rest.
+  int options = 0;
   RegisterId reg = 0;
   /// An index into the ranks.
   LocalId local = 0;
@@ -58,8 +62,17 @@ struct ThreadTables {
   std::vector<Break> breaks;
   /// By thread.
   std::vector<NodeId> starts;
-  /// For tables that no longer correspond to local states.
+  /// For tables that no longer correspond to local states: by node, and by register.
   std::vector<int> ranks;
+  std::vector<int> value_counts;
+
+  /// A move that is not known yet leads to `undefined`.
+  [[nodiscard]] std::span<const Move> moves_of(const Node& node) const {
+    return std::span(moves).subspan(node.first_move, node.move_count);
+  }
+  [[nodiscard]] std::span<const Break> breaks_of(const Node& node) const {
+    return std::span(breaks).subspan(node.first_break, node.break_count);
+  }
 };
 
 /// Builds the tables one entry at a time, as a search asks for them.
@@ -69,7 +82,7 @@ class ThreadGraph {
 
   [[nodiscard]] const ThreadTables& tables() const { return tables_; }
   [[nodiscard]] LocalStates& locals() const { return locals_; }
-  /// `value` is that of the node's register, or 0 unless the node goes by value.
+  /// `value` is that of the register if the node goes by value, and otherwise which option.
   Move move(NodeId from, ValueId value);
   NodeId broken(NodeId from, RegisterId reg);
   /// What a move is, before the monitor has decided whether it cares.
@@ -79,7 +92,7 @@ class ThreadGraph {
   /// The registers on which a thread's links are intact, sorted.
   using Links = std::vector<RegisterId>;
 
-  NodeId node_of(LocalId local, const Links& links);
+  NodeId node_of(ThreadId thread, LocalId local, const Links& links);
   [[nodiscard]] Reply reply_to(NodeId from, ValueId value) const;
 
   LocalStates& locals_;

@@ -20,6 +20,8 @@ struct Contract {
   bool single_writer = false;       ///< each cell is written by one thread
   bool single_scanner = false;      ///< one thread does all the scans
   bool one_writing_thread = false;  ///< one thread does all the writes, to whichever cell
+
+  bool operator==(const Contract&) const = default;
 };
 
 /// What an algorithm promises about operations getting done, from the strongest promise down.

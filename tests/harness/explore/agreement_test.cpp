@@ -8,7 +8,7 @@
 namespace snapcheck::test {
 namespace {
 
-constexpr Reductions unreduced{false, false, false, false};
+constexpr Reductions unreduced = Reductions::none();
 /// As a large search would be run.
 constexpr Reductions from_the_start{.minimize_after = 0};
 
@@ -117,9 +117,10 @@ TEST_P(EveryModel, StatesAgreesWithFullAroundItsCounterexample) {
 }
 
 TEST_P(EveryModel, EachReductionAgreesWithTheUnreducedSearch) {
-  const std::array<Reductions, 4> settings{Reductions{true, false, false, false, 0},
-                                           Reductions{false, true, false, false, 0},
-                                           Reductions{true, true, true, false, 0}, from_the_start};
+  const std::array settings{Reductions{true, false, false, false, false, false, 0},
+                            Reductions{false, true, false, false, false, false, 0},
+                            Reductions{true, true, false, false, true, false, 0},
+                            Reductions{true, true, true, false, false, false, 0}, from_the_start};
   for (int round = 0; round < 3; ++round) {
     const Problem problem = next_problem(round, 3);
     const Schedule prefix = random_prefix(problem, random, 1e9);

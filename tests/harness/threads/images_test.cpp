@@ -68,10 +68,10 @@ TEST(Images, GiveTheSameReportAsWholePasts) {
                                .explain = false,
                                .explorer = {.reductions = reductions, .naming = naming}});
     };
-    const Reductions none{false, false, false, false};
+    const Reductions none = Reductions::none();
     const Judgement truth = with(none, Naming::by_whole_past);
-    for (const Reductions& reductions :
-         {none, Reductions{true, false, false, false, 0}, Reductions{.minimize_after = 0}}) {
+    for (const Reductions& reductions : {none, Reductions{.minimize = false, .minimize_after = 0},
+                                         Reductions{.minimize_after = 0}}) {
       const Judgement found = with(reductions, Naming::by_image);
       EXPECT_EQ(found.verdict(), truth.verdict());
       EXPECT_EQ(found.outcomes, truth.outcomes);

@@ -4,11 +4,14 @@
 // so a number can outgrow its field. A step then fails, and every search is a loop of this form:
 //
 //   do search(system); while (system.widen());
+//
+// The lowest bit of a state is always set, so that a table can take zero for an empty slot.
 #pragma once
 
 #include <algorithm>
 
-#include "harness/explore/reductions.hpp"
+#include "harness/explore/packed/path.hpp"
+#include "harness/explore/packed/reductions.hpp"
 #include "harness/threads/closure.hpp"
 #include "harness/threads/thread_graph.hpp"
 
@@ -71,13 +74,15 @@ class TransitionSystem {
     /// Raised by each step taken, and cleared by a return.
     Lengths lengths = {};
     StepBounds longest = {0, 0};
-    /// If set, it receives the thread of each step taken.
-    Schedule* schedule = nullptr;
+    /// Whether the latest step ended its operation.
+    bool returned = false;
+    /// If set, it receives each step taken.
+    Path* path = nullptr;
   };
 
   /// It starts where `prefix` leads. `closed` is set if the tables are.
   TransitionSystem(LocalStates& locals, const std::optional<Domains>& closed, Monitor& monitor,
-                   const Reductions& reductions, Schedule prefix);
+                   const Reductions& reductions, const Schedule& prefix, const Poll& poll);
 
   [[nodiscard]] int words() const { return words_; }
   [[nodiscard]] int threads() const { return threads_; }
@@ -89,16 +94,32 @@ class TransitionSystem {
   [[nodiscard]] const Site* long_loop() const { return long_loop_; }
 
   /// The state after the prefix and then these steps. It means nothing if `outgrown`.
-  [[nodiscard]] std::vector<Word> follow(const Schedule& steps, Effects& effects);
+  [[nodiscard]] std::vector<Word> follow(const Path& steps, Effects& effects);
   /// The prefix and then these steps, with the idle ones that they took along put back in.
-  [[nodiscard]] Schedule spell_out(const Schedule& steps, bool skipped_idle);
+  [[nodiscard]] Path spell_out(const Path& steps, bool skipped_idle);
   [[nodiscard]] const Node& node(const Word* state, ThreadId t) const {
     return tables_->nodes[thread_fields_[t].get(state)];
   }
   [[nodiscard]] Monitor::StateId monitor_state(const Word* state) const {
     return monitor_field_.get(state);
   }
+  /// Has every bit set but those of the monitor's state.
+  [[nodiscard]] std::vector<Word> mask_without_monitor() const;
+  /// Calls `visit` with each step that can be taken from a state.
+  template <class Visit>
+  void for_each_turn(const Word* state, Visit visit) const {
+    for (ThreadId t = 0; t < threads_; ++t) {
+      const Node& here = node(state, t);
+      const bool chooses = here.kind == Node::Kind::choice;
+      for (int k = 0, options = here.options; k < options; ++k)
+        visit(Turn{t, chooses ? k : undefined});
+    }
+  }
+  [[nodiscard]] bool has_idle_steps() const {
+    return std::ranges::count(tables_->nodes, Node::Kind::idle, &Node::kind) != 0;
+  }
   [[nodiscard]] bool any(const Word* state, Node::Kind kind) const;
+  /// Whether no operation is under way or still has to be done.
   [[nodiscard]] bool finished(const Word* state) const;
   /// Every step raises it, unless some thread loops.
   [[nodiscard]] int rank(const Word* state) const {
@@ -109,9 +130,9 @@ class TransitionSystem {
 
   /// Turns `state` into its successor, or spoils it and says what is missing. Any number of
   /// threads may call it between calls of `step`.
-  bool try_step(Word* state, ThreadId t, Effects& effects, Miss& miss) const;
+  bool try_step(Word* state, Turn turn, Effects& effects, Miss& miss) const;
   /// Learns what is missing. False if the successor does not fit, and the search must end.
-  [[nodiscard]] bool step(const Word* from, ThreadId t, Word* to, Effects& effects);
+  [[nodiscard]] bool step(const Word* from, Turn turn, Word* to, Effects& effects);
 
   [[nodiscard]] bool outgrown() const { return outgrown_; }
   /// If a field was outgrown, makes room and returns true. All packed states are then void.
@@ -122,12 +143,14 @@ class TransitionSystem {
     int word = 0;
     int shift = 0;
     Word mask = 0;
+    /// The least value that it holds.
+    int base = 0;
 
     [[nodiscard]] int get(const Word* state) const {
-      return static_cast<int>(state[word] >> shift & mask);
+      return static_cast<int>(state[word] >> shift & mask) + base;
     }
     void set(Word* state, int value) const {
-      state[word] = (state[word] & ~(mask << shift)) | static_cast<Word>(value) << shift;
+      state[word] = (state[word] & ~(mask << shift)) | static_cast<Word>(value - base) << shift;
     }
   };
 
@@ -141,13 +164,14 @@ class TransitionSystem {
   const ThreadTables* tables_;
   const std::vector<int>* ranks_;
   int threads_;
-  Schedule prefix_;
+  Path prefix_;
   bool tracks_drafts_ = false;
   bool outgrown_ = false;
   std::string fault_;
   const Site* long_loop_ = nullptr;
 
-  int node_bits_ = 0;
+  /// For tables that are still growing.
+  int node_bits_ = 18;
   int monitor_bits_ = 0;
   std::vector<int> register_bits_;
   int words_ = 0;
@@ -160,30 +184,42 @@ inline void TransitionSystem::settle(Word* state, ThreadId t, NodeId id, Effects
   while (effects.skip_idle && tables_->nodes[id].kind == Node::Kind::idle) {
     id = tables_->moves[tables_->nodes[id].first_move].to;
     effects.lengths.set(t, effects.lengths[t] + 1);
-    if (effects.schedule != nullptr) effects.schedule->push_back(t);
+    if (effects.path != nullptr) effects.path->push_back({t});
   }
   thread_fields_[t].set(state, id);
 }
 
-inline bool TransitionSystem::try_step(Word* state, ThreadId t, Effects& effects,
-                                       Miss& miss) const {
+inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects, Miss& miss) const {
   const auto missing = [&](Miss what) {
     miss = what;
     return false;
   };
-  const NodeId from = thread_fields_[t].get(state);
+  const auto known = [&](const Node& at, int k) {
+    return k < at.move_count && defined(tables_->moves[at.first_move + k].to);
+  };
+  const ThreadId t = turn.thread;
+  NodeId from = thread_fields_[t].get(state);
+  if (effects.path != nullptr) effects.path->push_back(turn);
+  if (defined(turn.option)) {
+    const Node& choice = tables_->nodes[from];
+    if (!known(choice, turn.option)) return missing({Miss::move, from, turn.option});
+    from = tables_->moves[choice.first_move + turn.option].to;
+    // The operation may be faulty before its first step.
+    if (!tables_->nodes[from].can_step()) {
+      thread_fields_[t].set(state, from);
+      return true;
+    }
+  }
   const Node& mover = tables_->nodes[from];
   const ValueId value =
       mover.kind == Node::Kind::by_value ? register_fields_[mover.reg].get(state) : 0;
-  if (value >= mover.move_count || !defined(tables_->moves[mover.first_move + value].to)) {
-    return missing({Miss::move, from, value});
-  }
+  if (!known(mover, value)) return missing({Miss::move, from, value});
   const Move& move = tables_->moves[mover.first_move + value];
   int& longest = mover.op == OpKind::write ? effects.longest.write : effects.longest.scan;
   const int length = effects.lengths[t] + 1;
   longest = std::max(longest, length);
   effects.lengths.set(t, move.ends ? 0 : length);
-  if (effects.schedule != nullptr) effects.schedule->push_back(t);
+  effects.returned = move.ends;
   settle(state, t, move.to, effects);
 
   if (defined(move.written)) {

@@ -9,15 +9,24 @@ namespace snapcheck {
 struct Reductions {
   /// Merge the local states that take the same steps, though their images differ.
   bool leftovers = true;
-  /// Merge those that a monitor cannot tell apart, links included. The next two build on it.
+  /// Merge those that a monitor cannot tell apart, links included. The next three build on it.
   bool minimize = true;
   /// Take a step that touches nothing at once, in place of at every possible moment.
   bool idle_steps = true;
   /// Leave out of the summaries each phase of a virtual scan that is sure to lose.
   bool drafts = true;
+  /// Merge the values of a register that no reader treats differently.
+  bool values = true;
+  /// Of two monitor states that meet in one state of the threads and memory, follow only the
+  /// stricter. It is for `prove`.
+  bool inclusion = true;
   /// The first two need closed tables. Those have a price, so a search pays it only on getting this
   /// far without.
   std::uint64_t minimize_after = 100'000;
+
+  [[nodiscard]] static constexpr Reductions none() {
+    return {false, false, false, false, false, false};
+  }
 };
 
 }  // namespace snapcheck

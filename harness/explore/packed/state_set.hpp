@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-#include "harness/explore/transition_system.hpp"
+#include "harness/explore/packed/transition_system.hpp"
 
 namespace snapcheck {
 
@@ -35,10 +35,16 @@ class StateSet {
   [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] Word* operator[](Index index) { return &records_[std::size_t{index} * stride_]; }
 
+  [[nodiscard]] const Word* operator[](Index index) const {
+    return &records_[std::size_t{index} * stride_];
+  }
+  /// Of a state that is in the set.
+  [[nodiscard]] Index index_of(const Word* state) const { return slots_[place_of(state)] - 1; }
+
   /// The index of the state, and whether the record was added.
   std::pair<Index, bool> insert(const Word* record) {
     if (size_ == capacity_) make_room(2 * capacity_);
-    Index& slot = slot_for(record);
+    Index& slot = slots_[place_of(record)];
     if (slot != 0) return {slot - 1, false};
     copy_words(record, stride_, (*this)[size_]);
     slot = ++size_;
@@ -46,15 +52,16 @@ class StateSet {
   }
 
  private:
-  Index& slot_for(const Word* record) {
+  [[nodiscard]] std::size_t place_of(const Word* record) const {
     // The top bits of the hash are left for choosing among sets.
     for (std::size_t at = hash_of(record, key_words_) >> 24;; ++at) {
-      Index& slot = slots_[at & (slots_.size() - 1)];
-      if (slot == 0) return slot;
+      at &= slots_.size() - 1;
+      const Index slot = slots_[at];
+      if (slot == 0) return at;
       const Word* other = (*this)[slot - 1];
       Word difference = 0;
       for (int k = 0; k < key_words_; ++k) difference |= other[k] ^ record[k];
-      if (difference == 0) return slot;
+      if (difference == 0) return at;
     }
   }
 
@@ -63,7 +70,7 @@ class StateSet {
     capacity_ = count;
     if (records_.size() < count * stride_) records_.resize(count * stride_);
     slots_.assign(std::bit_ceil(count + count / 2), 0);
-    for (Index index = 0; index < size_; ++index) slot_for((*this)[index]) = index + 1;
+    for (Index index = 0; index < size_; ++index) slots_[place_of((*this)[index])] = index + 1;
   }
 
   int key_words_;
@@ -87,11 +94,12 @@ class Trail {
     return (links_.size() - 1) * max_threads;
   }
 
-  [[nodiscard]] Schedule schedule(Link link) const {
-    Schedule threads;
-    for (; link != none; link = links_[link / max_threads]) threads.push_back(link % max_threads);
-    std::ranges::reverse(threads);
-    return threads;
+  [[nodiscard]] Path path(Link link) const {
+    Path turns;
+    for (; link != none; link = links_[link / max_threads])
+      turns.push_back({static_cast<ThreadId>(link % max_threads)});
+    std::ranges::reverse(turns);
+    return turns;
   }
 
  private:

@@ -1,4 +1,4 @@
-#include "harness/explore/transition_system.hpp"
+#include "harness/explore/packed/transition_system.hpp"
 
 #include <bit>
 
@@ -14,27 +14,27 @@ int bits_for(std::size_t count) { return static_cast<int>(std::bit_width(count -
 }  // namespace
 
 TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Domains>& closed,
-                                   Monitor& monitor, const Reductions& reductions, Schedule prefix)
+                                   Monitor& monitor, const Reductions& reductions,
+                                   const Schedule& prefix, const Poll& poll)
     : monitor_(monitor),
       graph_(locals, monitor),
       tables_(&graph_.tables()),
       ranks_(&locals.ranks()),
       threads_(static_cast<int>(tables_->starts.size())),
-      prefix_(std::move(prefix)) {
+      prefix_(path_of(prefix)) {
   const Instance& instance = locals.instance();
   // Tables that are still growing get fields with room to spare.
-  node_bits_ = 18;
   monitor_bits_ = 20;
   for (RegisterId reg = 0; reg < instance.register_count(); ++reg) {
     register_bits_.push_back(closed ? bits_for(std::ranges::max((*closed)[reg]) + 1)
                                     : bits_for(instance.info(reg).values.size()) + 4);
   }
   if (closed && reductions.minimize) {
-    minimized_ = minimize(graph_, *closed, monitor, reductions.drafts);
+    minimized_ = minimize(graph_, *closed, monitor, {reductions.values, reductions.drafts}, poll);
     tables_ = &minimized_;
     ranks_ = &minimized_.ranks;
     tracks_drafts_ = reductions.drafts && monitor.tracks_drafts();
-    node_bits_ = bits_for(minimized_.nodes.size());
+    std::ranges::transform(minimized_.value_counts, register_bits_.begin(), bits_for);
     monitor_bits_ = 12;
   }
   // A monitor that has served another search may already have many states.
@@ -46,7 +46,7 @@ TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Doma
 }
 
 void TransitionSystem::lay_out() {
-  std::vector<int> used;
+  std::vector<int> used{1};
   const auto place = [&](int bits) {
     auto word =
         std::ranges::find_if(used, [&](int taken) { return taken + std::max(bits, 1) <= 64; });
@@ -54,7 +54,12 @@ void TransitionSystem::lay_out() {
     return Field{static_cast<int>(word - used.begin()), std::exchange(*word, *word + bits),
                  (Word{1} << bits) - 1};
   };
-  for (ThreadId t = 0; t < threads_; ++t) thread_fields_[t] = place(node_bits_);
+  for (ThreadId t = 0; t < threads_; ++t) {
+    // In minimized tables a thread's nodes lie together, so its field need only tell those apart.
+    const auto own = std::ranges::equal_range(minimized_.nodes, t, {}, &Node::thread);
+    thread_fields_[t] = place(own.empty() ? node_bits_ : bits_for(own.size()));
+    thread_fields_[t].base = static_cast<int>(own.begin() - minimized_.nodes.begin());
+  }
   register_fields_.clear();
   for (const int bits : register_bits_) register_fields_.push_back(place(bits));
   // The monitor is the hardest to foresee, so it goes last and takes the rest of its word.
@@ -64,13 +69,20 @@ void TransitionSystem::lay_out() {
   words_ = static_cast<int>(used.size());
 }
 
-std::vector<Word> TransitionSystem::follow(const Schedule& steps, Effects& effects) {
-  std::vector<Word> state(words_);
+std::vector<Word> TransitionSystem::mask_without_monitor() const {
+  std::vector<Word> mask(words_, ~Word{0});
+  monitor_field_.set(mask.data(), 0);
+  return mask;
+}
+
+std::vector<Word> TransitionSystem::follow(const Path& steps, Effects& effects) {
+  std::vector<Word> state{1};
+  state.resize(words_);
   for (ThreadId t = 0; t < threads_; ++t) thread_fields_[t].set(state.data(), tables_->starts[t]);
-  const auto take = [&](const Schedule& schedule) {
-    for (const ThreadId t : schedule) {
-      if (!node(state.data(), t).can_step()) continue;
-      if (!step(std::vector(state).data(), t, state.data(), effects)) return;
+  const auto take = [&](const Path& path) {
+    for (const Turn turn : path) {
+      if (!node(state.data(), turn.thread).can_step()) continue;
+      if (!step(std::vector(state).data(), turn, state.data(), effects)) return;
     }
   };
   const bool skip_idle = std::exchange(effects.skip_idle, false);
@@ -80,11 +92,11 @@ std::vector<Word> TransitionSystem::follow(const Schedule& steps, Effects& effec
   return state;
 }
 
-Schedule TransitionSystem::spell_out(const Schedule& steps, bool skipped_idle) {
-  Schedule schedule;
-  Effects effects{.skip_idle = skipped_idle, .schedule = &schedule};
+Path TransitionSystem::spell_out(const Path& steps, bool skipped_idle) {
+  Path path;
+  Effects effects{.skip_idle = skipped_idle, .path = &path};
   static_cast<void>(follow(steps, effects));
-  return schedule;
+  return path;
 }
 
 bool TransitionSystem::any(const Word* state, Node::Kind kind) const {
@@ -96,19 +108,20 @@ bool TransitionSystem::any(const Word* state, Node::Kind kind) const {
 
 bool TransitionSystem::finished(const Word* state) const {
   for (ThreadId t = 0; t < threads_; ++t) {
-    if (node(state, t).kind != Node::Kind::finished) return false;
+    const Node::Kind kind = node(state, t).kind;
+    if (kind != Node::Kind::finished && kind != Node::Kind::choice) return false;
   }
   return true;
 }
 
-bool TransitionSystem::step(const Word* from, ThreadId t, Word* to, Effects& effects) {
+bool TransitionSystem::step(const Word* from, Turn turn, Word* to, Effects& effects) {
   const Lengths lengths = effects.lengths;
-  const std::size_t steps = effects.schedule == nullptr ? 0 : effects.schedule->size();
+  const std::size_t steps = effects.path == nullptr ? 0 : effects.path->size();
   for (Miss miss; !outgrown_; learn(miss)) {
     std::copy_n(from, words_, to);
-    if (try_step(to, t, effects, miss)) return true;
+    if (try_step(to, turn, effects, miss)) return true;
     effects.lengths = lengths;
-    if (effects.schedule != nullptr) effects.schedule->resize(steps);
+    if (effects.path != nullptr) effects.path->resize(steps);
   }
   return false;
 }
@@ -137,7 +150,7 @@ void TransitionSystem::learn(const Miss& miss) {
     if (long_loop_ == nullptr && reached.kind == Node::Kind::out_of_steps)
       long_loop_ = &locals().busiest_site(reached.local);
     fit(node_bits_, move.to);
-    fit(register_bits_[tables_->nodes[miss.from].reg], move.written);
+    if (defined(move.written)) fit(register_bits_[tables_->nodes[miss.from].reg], move.written);
   }
 }
 

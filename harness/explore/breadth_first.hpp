@@ -1,0 +1,81 @@
+// The search for threads that loop. A state can come back at any time, so all are kept.
+//
+//   layer d     the states first reached by d steps, divided by hash into shards
+//     │         each shard by itself: look its arrivals up among the states met so far, and send
+//     │         the successors of the new ones to their shards
+//     ▼
+//   barrier     one thread learns the table entries that were missing, and takes those steps
+//
+// A shard's table has one worker at a time, and each worker has its own queues, so there are no
+// locks. Which states make up a layer does not depend on the order in which they arrive, and the
+// learning is sorted, so the result is the same for any number of jobs.
+#pragma once
+
+#include "harness/explore/exploration.hpp"
+#include "harness/explore/packed/strictest_states.hpp"
+
+namespace snapcheck {
+
+class BreadthFirst {
+ public:
+  static constexpr int shard_bits = 8;
+  static constexpr int shards = 1 << shard_bits;
+  /// States end to end.
+  using States = std::vector<Word>;
+
+  BreadthFirst(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
+               Exploration& result);
+
+  /// The result means nothing if the system is then `outgrown`.
+  void run();
+
+  /// Of a trace. Their order is the same for any number of jobs.
+  [[nodiscard]] const std::vector<States>& layers() const { return layers_; }
+
+ private:
+  using Queues = std::array<States, shards>;
+
+  struct alignas(64) Worker {
+    Strictness strictness;
+    /// To be looked up in this layer, and in the next.
+    Queues arriving = {};
+    Queues leaving = {};
+    States fresh = {};
+    std::vector<Word> next = {};
+  };
+
+  struct alignas(64) Shard {
+    StrictestStates met;
+    std::uint64_t visited = 0;
+    /// For the barrier: its part of the layer if that is kept, the states from which some step was
+    /// missed, and those that are goals.
+    States layer = {};
+    States missed = {};
+    States goals = {};
+  };
+
+  /// False if nothing is waiting.
+  bool process_layer();
+  void admit(Worker& worker, int shard);
+  void expand(Worker& worker, Shard& shard);
+  void send(Worker& worker, const Word* state) const;
+  void take_missed_steps(States& missed);
+  void note_goals();
+  void sort(States& states) const;
+  /// To a state of the last layer.
+  [[nodiscard]] Path way_back(States state);
+
+  TransitionSystem& system_;
+  const ExploreOptions& options_;
+  Budget& budget_;
+  Exploration& result_;
+  int words_;
+  bool keeps_layers_;
+  std::deque<Worker> workers_;
+  std::vector<Shard> shards_;
+  std::vector<States> layers_;
+  /// By monitor state, since only one thread may ask the monitor.
+  std::vector<std::uint8_t> is_goal_;
+};
+
+}  // namespace snapcheck

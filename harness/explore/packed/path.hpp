@@ -1,0 +1,30 @@
+// A way through the states. It is a schedule that also says which operations endless threads chose.
+#pragma once
+
+#include "harness/relacy/problem.hpp"
+
+namespace snapcheck {
+
+/// One step.
+struct Turn {
+  ThreadId thread = 0;
+  /// Which of its options the thread begins, if it is endless and between operations.
+  int option = undefined;
+
+  auto operator<=>(const Turn&) const = default;
+};
+
+using Path = std::vector<Turn>;
+
+[[nodiscard]] Schedule schedule_of(const Path& path);
+/// For threads that do not choose.
+[[nodiscard]] Path path_of(const Schedule& schedule);
+/// Of a real run of the problem.
+[[nodiscard]] Path path_of(const History& history, const Problem& problem);
+
+/// The ordinary problem whose operations are those that a path of endless threads begins. A thread
+/// that begins none gets one all the same, so that the model sees as many threads. It can have more
+/// operations than a scenario may.
+[[nodiscard]] Problem unrolled(const Problem& endless, const Path& path);
+
+}  // namespace snapcheck

@@ -1,0 +1,140 @@
+// The states that a search has met, less those that it need not have followed.
+//
+// Take two states with the same threads and memory. If the monitor's state is stricter in the one,
+// whatever takes the other to a violation takes that one there too. So only the strictest are kept.
+// They are hashed without the monitor, so that those which can be compared lie side by side.
+#pragma once
+
+#include "harness/explore/packed/state_set.hpp"
+
+namespace snapcheck {
+
+/// How one worker hashes and compares states.
+class Strictness {
+ public:
+  enum class Order : std::uint8_t { unrelated, stricter, looser, equal };
+
+  /// Without `by_inclusion`, states are equal or unrelated.
+  Strictness(const TransitionSystem& system, bool by_inclusion)
+      : system_(system),
+        mask_(by_inclusion ? system.mask_without_monitor()
+                           : std::vector<Word>(system.words(), ~Word{0})),
+        answers_(by_inclusion ? std::size_t{1} << answer_bits : 0) {}
+
+  [[nodiscard]] Word hash(const Word* state) const {
+    Word hash = 0;
+    for (std::size_t k = 0; k < mask_.size(); ++k) {
+      hash = (hash ^ (state[k] & mask_[k])) * 0x9e3779b97f4a7c15;
+      hash ^= hash >> 32;
+    }
+    return hash * 0xd6e8feb86659fd93;
+  }
+
+  /// How `x` stands to `y`.
+  [[nodiscard]] Order compare(const Word* x, const Word* y) {
+    Word anywhere = 0;
+    for (std::size_t k = 0; k < mask_.size(); ++k) {
+      if (((x[k] ^ y[k]) & mask_[k]) != 0) return Order::unrelated;
+      anywhere |= x[k] ^ y[k];
+    }
+    return anywhere == 0 ? Order::equal : ask(system_.monitor_state(x), system_.monitor_state(y));
+  }
+
+ private:
+  static constexpr int answer_bits = 15;
+
+  Order ask(Monitor::StateId x, Monitor::StateId y) {
+    const Word question = static_cast<Word>(x) << 33 | static_cast<Word>(y) << 2;
+    Word& answer = answers_[question * 0x9e3779b97f4a7c15 >> (64 - answer_bits)];
+    if ((answer & ~Word{3}) != question) {
+      const Monitor& monitor = system_.monitor();
+      const Order order = monitor.is_stricter(x, y)   ? Order::stricter
+                          : monitor.is_stricter(y, x) ? Order::looser
+                                                      : Order::unrelated;
+      answer = question | static_cast<Word>(order);
+    }
+    return static_cast<Order>(answer & 3);
+  }
+
+  const TransitionSystem& system_;
+  std::vector<Word> mask_;
+  /// Recent questions to the monitor, each with its answer in the lowest two bits.
+  std::vector<Word> answers_;
+};
+
+/// An open-addressed table that holds the states themselves, and nothing else.
+class StrictestStates {
+ public:
+  explicit StrictestStates(int words) : words_(words) {}
+
+  /// Before that many calls of `insert`.
+  void make_room(std::size_t more, const Strictness& strictness) {
+    if (5 * (size_ + more) < 4 * capacity_) return;
+    capacity_ = std::max<std::size_t>(16, (size_ + more) * 7 / 4);
+    const std::vector<Word> old = std::exchange(slots_, std::vector<Word>(capacity_ * words_));
+    for (std::size_t from = 0; from < old.size(); from += words_) {
+      if (old[from] == 0) continue;
+      std::size_t at = home(strictness.hash(&old[from]));
+      while (*slot(at) != 0) at = after(at);
+      copy_words(&old[from], words_, slot(at));
+    }
+  }
+
+  void prefetch(Word hash) { __builtin_prefetch(slot(home(hash))); }
+
+  /// False if it, or a stricter one, is here already. Otherwise it replaces all that are looser.
+  bool insert(const Word* state, Word hash, Strictness& strictness) {
+    std::size_t at = home(hash);
+    while (*slot(at) != 0) {
+      const Strictness::Order order = strictness.compare(state, slot(at));
+      if (order == Strictness::Order::stricter) {
+        erase(at, strictness);
+      } else if (order == Strictness::Order::unrelated) {
+        at = after(at);
+      } else {
+        return false;
+      }
+    }
+    copy_words(state, words_, slot(at));
+    ++size_;
+    return true;
+  }
+
+  [[nodiscard]] bool contains(const Word* state, Word hash) {
+    for (std::size_t at = home(hash); *slot(at) != 0; at = after(at)) {
+      if (std::equal(state, state + words_, slot(at))) return true;
+    }
+    return false;
+  }
+
+  /// How many states a stricter one has replaced so far.
+  [[nodiscard]] std::uint64_t replaced() const { return replaced_; }
+
+ private:
+  /// The top bits of the hash are left for choosing among tables.
+  [[nodiscard]] std::size_t home(Word hash) const {
+    return (hash >> 22 & 0xffff'ffff) * capacity_ >> 32;
+  }
+  [[nodiscard]] std::size_t after(std::size_t at) const { return at + 1 == capacity_ ? 0 : at + 1; }
+  [[nodiscard]] Word* slot(std::size_t at) { return &slots_[at * words_]; }
+
+  /// Later states move back into the hole, so that no empty slot hides them from their home.
+  void erase(std::size_t hole, const Strictness& strictness) {
+    for (std::size_t at = after(hole); *slot(at) != 0; at = after(at)) {
+      const std::size_t wanted = home(strictness.hash(slot(at)));
+      const bool stays = hole < at ? hole < wanted && wanted <= at : hole < wanted || wanted <= at;
+      if (!stays) copy_words(slot(at), words_, slot(std::exchange(hole, at)));
+    }
+    *slot(hole) = 0;
+    --size_;
+    ++replaced_;
+  }
+
+  int words_;
+  std::size_t size_ = 0;
+  std::size_t capacity_ = 0;
+  std::uint64_t replaced_ = 0;
+  std::vector<Word> slots_;
+};
+
+}  // namespace snapcheck

@@ -1,0 +1,61 @@
+// Endless clients: threads that do any of their operations, in any order, for ever.
+#pragma once
+
+#include <set>
+
+#include "harness/input/scenario.hpp"
+
+namespace snapcheck {
+
+/// What one thread may do.
+struct Repertoire {
+  std::set<Cell> writes = {};
+  bool scans = false;
+
+  [[nodiscard]] bool empty() const { return writes.empty() && !scans; }
+  bool operator==(const Repertoire&) const = default;
+  /// Writers go first, by their cells.
+  bool operator<(const Repertoire& other) const {
+    return std::tuple(writes.empty(), writes, scans) <
+           std::tuple(other.writes.empty(), other.writes, other.scans);
+  }
+};
+
+struct Client {
+  /// None is empty.
+  std::vector<Repertoire> threads;
+  int cells = 1;
+
+  /// "w0 w1 | scan"
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] std::set<Cell> written_cells() const;
+};
+
+/// Throws `BadInput`, showing the place.
+[[nodiscard]] Client parse_client(std::string_view text, std::optional<int> cells = {});
+
+/// A client spelled out: each operation with its value, and which may follow which.
+struct Menu {
+  /// In no order within a thread. One is listed twice if what may follow it can differ.
+  Scenario all;
+  /// By thread, and by operation.
+  std::vector<std::vector<OpId>> first;
+  std::vector<std::vector<OpId>> after;
+
+  /// `previous` is `undefined` at the start.
+  [[nodiscard]] const std::vector<OpId>& options(ThreadId thread, OpId previous) const {
+    return defined(previous) ? after[previous] : first[thread];
+  }
+  /// Which of the options is like `op`. There must be one.
+  [[nodiscard]] int option_like(const Operation& op, OpId previous) const;
+};
+
+/// A write takes any value from 0 to `values` - 1.
+[[nodiscard]] Menu menu_of(const Client& client, int values);
+/// Each thread may repeat any operation that it has in the scenario.
+[[nodiscard]] Menu menu_of(const Scenario& scenario);
+/// Every write is of 0, except that a thread may at some time go over to 1 for a `rising` cell, and
+/// then keeps to that.
+[[nodiscard]] Menu simple_menu_of(const Client& client, const std::set<Cell>& rising);
+
+}  // namespace snapcheck

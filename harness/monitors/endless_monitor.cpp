@@ -1,0 +1,58 @@
+#include "harness/monitors/endless_monitor.hpp"
+
+#include <algorithm>
+
+namespace snapcheck {
+
+EndlessMonitor::EndlessMonitor(const Instance& model, Poll poll)
+    : Monitor(model),
+      ops_(model.problem().scenario.ops),
+      tracker_(model.problem().scenario.ops, model.problem().scenario.cells, std::move(poll)) {
+  for (const Operation& op : ops_) {
+    if (op.is_write() && op.value != 0) changing_.set(op.cell);
+  }
+  id_of(LinearizationTracker::start());
+}
+
+/// A write of 0 to a cell that only ever holds 0 fits anywhere in any order.
+Monitor::Interest EndlessMonitor::interest(const Event& event, bool /*abandoned*/) const {
+  const Operation& op = ops_[event.step.op];
+  const bool matters = op.is_scan() || changing_[op.cell];
+  return matters && (event.begins || event.result) ? Interest::thread_only : Interest::none;
+}
+
+/// The ways know which write is running, so the last steps of a thread's writes are all alike.
+OpId EndlessMonitor::filed_under(const Event& event) const {
+  const Operation& op = ops_[event.step.op];
+  const auto alike = std::ranges::find_if(ops_, [&](const Operation& other) {
+    return event.begins ? other.is_like(op) : other.thread == op.thread && other.kind == op.kind;
+  });
+  return static_cast<int>(alike - ops_.begin());
+}
+
+Monitor::StateId EndlessMonitor::advance(StateId from, EventKind kind, ThreadSet /*abandoned*/) {
+  const Event& event = events[kind];
+  Ways ways = *states_[from];
+  if (event.begins) tracker_.begin(ways, event.step.op);
+  if (event.result) tracker_.end(ways, event.step.op, *event.result);
+  return id_of(std::move(ways));
+}
+
+Monitor::StateId EndlessMonitor::id_of(Ways ways) {
+  const auto [entry, fresh] = ids_.try_emplace(std::move(ways), static_cast<int>(states_.size()));
+  if (fresh) states_.push_back(&entry->first);
+  return entry->second;
+}
+
+bool EndlessMonitor::is_stricter(StateId state, StateId other) const {
+  const Ways& few = *states_[state];
+  const Ways& many = *states_[other];
+  return few.ways.size() <= many.ways.size() && few.running == many.running &&
+         std::includes(many.ways.begin(), many.ways.end(), few.ways.begin(), few.ways.end());
+}
+
+bool EndlessMonitor::agrees(StateId state, const History& history) {
+  return is_goal(state) != linearize(history.ops, Cells(history.cells)).exists();
+}
+
+}  // namespace snapcheck

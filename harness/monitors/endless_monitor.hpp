@@ -1,0 +1,37 @@
+// The monitor of linearizability for endless threads. It keeps only the ways to linearize, of which
+// there are finitely many, and nothing of the operations that have returned.
+#pragma once
+
+#include <absl/container/node_hash_map.h>
+
+#include "checks/consistency/step_by_step.hpp"
+#include "harness/monitors/monitor.hpp"
+
+namespace snapcheck {
+
+/// Its goal is a history that is not linearizable.
+class EndlessMonitor final : public Monitor {
+ public:
+  EndlessMonitor(const Instance& model, Poll poll);
+
+  [[nodiscard]] bool is_goal(StateId state) override { return states_[state]->ways.empty(); }
+  [[nodiscard]] bool agrees(StateId state, const History& history) override;
+  [[nodiscard]] bool is_ordered() const override { return true; }
+  /// Each way goes on by itself, so a state with only some of the ways runs out of them no later.
+  [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
+
+ private:
+  [[nodiscard]] Interest interest(const Event& event, bool abandoned) const override;
+  [[nodiscard]] OpId filed_under(const Event& event) const override;
+  StateId advance(StateId from, EventKind kind, ThreadSet abandoned) override;
+  StateId id_of(Ways ways);
+
+  Operations ops_;
+  /// The cells to which some operation writes something other than 0.
+  std::bitset<max_cells> changing_;
+  LinearizationTracker tracker_;
+  absl::node_hash_map<Ways, StateId> ids_;
+  std::vector<const Ways*> states_;
+};
+
+}  // namespace snapcheck

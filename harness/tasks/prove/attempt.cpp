@@ -1,0 +1,177 @@
+#include "harness/tasks/prove/attempt.hpp"
+
+#include <fmt/format.h>
+
+#include "harness/monitors/endless_monitor.hpp"
+#include "harness/relacy/choosers.hpp"
+#include "harness/tasks/counterexample.hpp"
+#include "harness/tasks/prove/growth.hpp"
+
+namespace snapcheck {
+namespace {
+
+/// How far a search goes that cannot end, to look for a violation.
+constexpr std::uint64_t allowance_for_growth = 1'000'000;
+constexpr std::uint64_t allowance_for_cycles = 100'000;
+
+class EndlessSearch {
+ public:
+  EndlessSearch(const Problem& endless, const AttemptOptions& options, Budget& budget,
+                Attempt& result)
+      : problem_(endless),
+        options_(options),
+        budget_(budget),
+        result_(result),
+        explorer_(endless, options.explorer, budget) {}
+
+  void run() {
+    ExploreOptions how{.measure_lengths = wanted(wait_free_id) != nullptr};
+    for (const Property* property : options_.wanted) {
+      if (const auto condition = progress_of(*property)) how.lassos.insert(*condition);
+    }
+    Exploration found;
+    const Property* linearizable = wanted(linearizable_id);
+    if (linearizable != nullptr) {
+      EndlessMonitor monitor(explorer_.instance(), budget_.poller());
+      seek(monitor, *linearizable, how, found);
+      if (found.goal && !options_.keep_going) return;
+    }
+    if (!how.lassos.empty() && (linearizable == nullptr || found.goal)) {
+      BlindMonitor blind(explorer_.instance());
+      explore(blind, how, found);
+    }
+    result_.asked_for_pid = explorer_.runner().model().asked_for_pid();
+    result_.longest = found.longest;
+    const bool exhaustive = found.exhaustive();
+    if (!exhaustive) note_shortfall(found);
+    if (!found.complete && !result_.wants_more && !how.lassos.empty()) {
+      how.enough = [&] { return found.states > allowance_for_cycles; };
+      explorer_.follow_cycles(how, found);
+    }
+    judge_progress(found, exhaustive);
+    if (growth_ && growth_->fault && result_.executions.empty())
+      repeat_fault(*growth_->fault, problem_, growth_->reason);
+    for (const Property* property : options_.wanted) {
+      if (exhaustive && !is_shown(property)) result_.proved.push_back(property);
+    }
+  }
+
+ private:
+  [[nodiscard]] const Property* wanted(std::string_view id) const {
+    const auto found = std::ranges::find(options_.wanted, id, &Property::id);
+    return found == options_.wanted.end() ? nullptr : *found;
+  }
+
+  [[nodiscard]] bool is_shown(const Property* property) const {
+    return std::ranges::any_of(result_.executions, [&](auto& run) { return run.breaks(property); });
+  }
+
+  bool has_had_enough(const Exploration& found) {
+    // Most searches end before it is worth asking.
+    if ((found.states > 30'000 || found.depth > 200) && !std::exchange(walked_, true))
+      growth_ = growth_in(problem_, budget_);
+    if (growth_) explorer_.forgo_closing();
+    constexpr int deepest_for_growth = 2000;
+    return found.states > options_.allowance || found.depth >= options_.deepest ||
+           (growth_ && (found.states > allowance_for_growth || found.depth >= deepest_for_growth));
+  }
+
+  /// Only the first search counts towards how far the attempt got.
+  void explore(Monitor& monitor, ExploreOptions how, Exploration& found) {
+    how.enough = [&] { return has_had_enough(found); };
+    const std::string stop = within_limits([&] { explorer_.explore(monitor, how, found); });
+    if (result_.states == 0) std::tie(result_.states, result_.depth) = {found.states, found.depth};
+    if (!stop.empty()) throw Stopped(stop);
+  }
+
+  /// Searches for a monitor's goal. The first way there may have idle steps that it can do without.
+  void seek(Monitor& monitor, const Property& property, ExploreOptions how, Exploration& found) {
+    how.trace = true;
+    how.longest_trail = 1'000'000;
+    explore(monitor, how, found);
+    if (!found.goal) return;
+    Exploration best;
+    const std::string stop = found.shortest ? "" : within_limits([&] {
+      explorer_.explore(monitor, {.skip_idle = false, .trace = true}, best);
+    });
+    const Path& path = best.goal ? *best.goal : *found.goal;
+    if (path.empty()) {
+      throw Stopped(fmt::format("{}; {} seemed to break, but no run had yet confirmed it", stop,
+                                property.id));
+    }
+    const Problem ordinary = problem_along(path, problem_);
+    show({ordinary,
+          working_on(ordinary,
+                     [&] { return Runner(ordinary).run(following(schedule_of(path))).history; })},
+         property, stop.empty());
+  }
+
+  void show(const Shown& run, const Property& property, bool minimal) {
+    const std::vector<std::string> names{"all", std::string(property.id)};
+    const Properties all =
+        blank_judgement(Runner(run.problem).instance(), Search::replay, names).checked();
+    Execution execution = judge_run(run.problem, run.history, all, &property);
+    if (!execution.breaks(&property)) {
+      throw ScenarioFault(
+          Fault(
+              fmt::format("{} is faulty: run again under Relacy, this schedule does not do what it "
+                          "did in the search. Look for state kept outside the shim",
+                          problem_.info().name),
+              run.history.schedule()),
+          run.problem);
+    }
+    execution.minimal = minimal;
+    result_.executions.push_back(std::move(execution));
+  }
+
+  void note_shortfall(const Exploration& found) {
+    result_.wants_more = !found.complete && !growth_;
+    result_.shortfall = found.complete ? found.gap
+                        : growth_      ? growth_->reason
+                                       : "it was set aside, so that smaller clients could go first";
+  }
+
+  void judge_progress(const Exploration& found, bool exhaustive) {
+    const auto goes_on = [&] { return options_.keep_going || result_.executions.empty(); };
+    for (const Property* property : options_.wanted) {
+      const auto lasso = found.lassos.find(progress_of(*property).value_or(Progress::blocking));
+      if (lasso != found.lassos.end() && goes_on() && !is_shown(property))
+        show(round_the_lasso(lasso->second, *property, problem_), *property, false);
+    }
+    // With no cycle there is a true bound. It must also be within the one that the model declares.
+    const Property* wait_free = wanted(wait_free_id);
+    const StepBounds bounds = problem_.bounds();
+    const bool within = found.longest.write <= bounds.write && found.longest.scan <= bounds.scan;
+    if (wait_free == nullptr || problem_.info().bounds == nullptr || (exhaustive && within) ||
+        result_.wants_more || is_shown(wait_free) || !goes_on()) {
+      return;
+    }
+    StepMonitor monitor(explorer_.instance());
+    Exploration overrun;
+    // If an operation is known to outrun its bound, the search for it must not give up.
+    options_.allowance = exhaustive ? AttemptOptions{}.allowance : allowance_for_cycles;
+    seek(monitor, *wait_free, {}, overrun);
+    if (exhaustive && !overrun.goal)
+      throw Stopped("an operation outruns its bound, in no run that was found");
+  }
+
+  const Problem& problem_;
+  AttemptOptions options_;
+  Budget& budget_;
+  Attempt& result_;
+  Explorer explorer_;
+  bool walked_ = false;
+  std::optional<Growth> growth_;
+};
+
+}  // namespace
+
+Attempt attempt(const Problem& endless, const AttemptOptions& options, Budget& budget) {
+  Attempt result;
+  const std::string stop =
+      within_limits([&] { EndlessSearch(endless, options, budget, result).run(); });
+  if (!stop.empty()) result.shortfall = stop;
+  return result;
+}
+
+}  // namespace snapcheck

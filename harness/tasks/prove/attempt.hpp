@@ -1,0 +1,40 @@
+// One search of endless threads, and the ordinary runs that show what it finds.
+#pragma once
+
+#include "harness/tasks/check.hpp"
+
+namespace snapcheck {
+
+struct AttemptOptions {
+  /// Out of linearizability and the progress conditions.
+  Properties wanted;
+  bool keep_going = false;
+  ExplorerOptions explorer = {};
+  /// It gives up past so many states, or once all runs of so many steps are covered.
+  std::uint64_t allowance = std::numeric_limits<std::uint64_t>::max();
+  int deepest = std::numeric_limits<int>::max();
+};
+
+struct Attempt {
+  /// Each is shown for one of the wanted properties. A wrong result comes first.
+  std::vector<Execution> executions = {};
+  /// The wanted properties that hold for runs of any length.
+  Properties proved = {};
+  /// Why there are others, if that is not because of a violation.
+  std::string shortfall = {};
+  /// Whether it gave up only because of its allowance.
+  bool wants_more = false;
+  std::uint64_t states = 0;
+  /// All runs of up to so many steps were covered.
+  int depth = 0;
+  /// Measured if wait-freedom is wanted, and true if that is proved.
+  StepBounds longest = {0, 0};
+  /// If no run called `pid()`, the order of the threads makes no difference.
+  bool asked_for_pid = false;
+};
+
+/// A limit becomes the shortfall. Throws `Fault`.
+[[nodiscard]] Attempt attempt(const Problem& endless, const AttemptOptions& options,
+                              Budget& budget);
+
+}  // namespace snapcheck
