@@ -20,6 +20,13 @@ BreadthFirst::BreadthFirst(TransitionSystem& system, const ExploreOptions& optio
   }
 }
 
+[[gnu::always_inline]] inline void BreadthFirst::send(Worker& worker, const Word* state) const {
+  States& queue = worker.leaving[worker.strictness.hash(state) >> (64 - shard_bits)];
+  // There are more queues than the processor can foresee.
+  __builtin_prefetch(queue.data() + queue.size() + 8, 1);
+  for (int word = 0; word < words_; ++word) queue.push_back(state[word]);
+}
+
 void BreadthFirst::run() {
   result_ = {};
   TransitionSystem::Effects effects;
@@ -123,8 +130,7 @@ void BreadthFirst::expand(Worker& worker, Shard& shard) {
     bool whole = true;
     system_.for_each_turn(state, [&](Turn turn) {
       copy_words(state, words_, next);
-      effects.lengths = {};
-      if (system_.try_step(next, turn, effects, miss)) {
+      if (system_.try_step<TransitionSystem::Record::nothing>(next, turn, effects, miss)) {
         send(worker, next);
       } else {
         whole = false;
@@ -135,11 +141,6 @@ void BreadthFirst::expand(Worker& worker, Shard& shard) {
   sort(shard.missed);
   shard.visited = worker.fresh.size() / words_;
   budget_.spend(shard.visited);
-}
-
-void BreadthFirst::send(Worker& worker, const Word* state) const {
-  States& queue = worker.leaving[worker.strictness.hash(state) >> (64 - shard_bits)];
-  for (int word = 0; word < words_; ++word) queue.push_back(state[word]);
 }
 
 /// The other steps from these states are sent a second time, at no harm.

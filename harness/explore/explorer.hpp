@@ -32,6 +32,8 @@ class Explorer {
   [[nodiscard]] Runner& runner() { return runner_; }
   [[nodiscard]] const Instance& instance() const { return runner_.instance(); }
 
+  [[nodiscard]] int local_states() const { return locals_->size(); }
+
   /// Ends by holding the tables and the monitor against real runs.
   void explore(Monitor& monitor, ExploreOptions options, Exploration& result);
   /// For threads that loop. `explore` does this itself if it gets to its end. `enough` is asked

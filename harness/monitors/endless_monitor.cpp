@@ -40,15 +40,27 @@ Monitor::StateId EndlessMonitor::advance(StateId from, EventKind kind, ThreadSet
 
 Monitor::StateId EndlessMonitor::id_of(Ways ways) {
   const auto [entry, fresh] = ids_.try_emplace(std::move(ways), static_cast<int>(states_.size()));
-  if (fresh) states_.push_back(&entry->first);
+  if (!fresh) return entry->second;
+  const Ways& state = *states_.emplace_back(&entry->first);
+  Digest& digest = digests_.emplace_back();
+  digest.running =
+      running_numbers_.try_emplace(state.running, running_numbers_.size()).first->second;
+  way_numbers_.resize(running_numbers_.size());
+  auto& numbers = way_numbers_[digest.running];
+  for (const Way& way : state.ways) {
+    const std::size_t number = numbers.try_emplace(way, numbers.size()).first->second;
+    digest.ways.resize(std::max(digest.ways.size(), number / 64 + 1));
+    digest.ways[number / 64] |= std::uint64_t{1} << number % 64;
+  }
   return entry->second;
 }
 
 bool EndlessMonitor::is_stricter(StateId state, StateId other) const {
-  const Ways& few = *states_[state];
-  const Ways& many = *states_[other];
-  return few.ways.size() <= many.ways.size() && few.running == many.running &&
-         std::includes(many.ways.begin(), many.ways.end(), few.ways.begin(), few.ways.end());
+  const Digest& few = digests_[state];
+  const Digest& many = digests_[other];
+  const auto within = [](std::uint64_t some, std::uint64_t all) { return (some & ~all) == 0; };
+  return few.running == many.running && few.ways.size() <= many.ways.size() &&
+         std::equal(few.ways.begin(), few.ways.end(), many.ways.begin(), within);
 }
 
 bool EndlessMonitor::agrees(StateId state, const History& history) {

@@ -21,6 +21,13 @@ class EndlessMonitor final : public Monitor {
   [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
 
  private:
+  /// A state in a form that is quick to compare. The ways of the same running operations are
+  /// numbered, and each sets the bit of its number.
+  struct Digest {
+    int running = 0;
+    std::vector<std::uint64_t> ways = {};
+  };
+
   [[nodiscard]] Interest interest(const Event& event, bool abandoned) const override;
   [[nodiscard]] OpId filed_under(const Event& event) const override;
   StateId advance(StateId from, EventKind kind, ThreadSet abandoned) override;
@@ -32,6 +39,9 @@ class EndlessMonitor final : public Monitor {
   LinearizationTracker tracker_;
   absl::node_hash_map<Ways, StateId> ids_;
   std::vector<const Ways*> states_;
+  std::vector<Digest> digests_;
+  absl::flat_hash_map<std::array<OpId, max_threads>, int> running_numbers_;
+  std::vector<absl::flat_hash_map<Way, int>> way_numbers_;
 };
 
 }  // namespace snapcheck

@@ -75,6 +75,21 @@ Reached confirmed(const Goal& goal, Runner& runner, const Schedule& schedule, bo
   return {history, minimal};
 }
 
+/// With its cycles, of the kind that bear on the condition.
+Shown run_along(const Path& path, const Property& condition, const Problem& problem) {
+  const Problem ordinary = problem_along(path, problem);
+  return working_on(ordinary, [&] {
+    Runner runner(ordinary);
+    History run = runner.replay({schedule_of(path)}).history;
+    if (is_about_cycles(&condition)) {
+      run.cycles = cycles_in(run, runner.model());
+    } else {
+      run.endless_cycles = endless_cycles_in(ordinary, run.schedule());
+    }
+    return Shown{ordinary, run};
+  });
+}
+
 [[noreturn]] void lost(const Properties& target) {
   throw Fault(
       fmt::format("{} broke in one search and in no other. Look for state kept outside the "
@@ -90,19 +105,13 @@ Shown round_the_lasso(const Lasso& lasso, const Property& condition, const Probl
   for (int rounds = 1; rounds * std::ssize(lasso.round) < max_op_steps / 2 || rounds == 1;
        ++rounds) {
     path.insert(path.end(), lasso.round.begin(), lasso.round.end());
-    const Problem ordinary = problem_along(path, problem);
-    History history = working_on(ordinary, [&] {
-      Runner runner(ordinary);
-      History run = runner.replay({schedule_of(path)}).history;
-      if (is_about_cycles(&condition)) {
-        run.cycles = cycles_in(run, runner.model());
-      } else {
-        run.endless_cycles = endless_cycles_in(ordinary, run.schedule());
-      }
-      return run;
-    });
-    const StepBounds none{max_op_steps, max_op_steps};
-    if (judge(condition, {history, nullptr, none}).violated) return {ordinary, std::move(history)};
+    const History run = run_along(path, condition, problem).history;
+    const Finding finding = judge(condition, {run, nullptr, {max_op_steps, max_op_steps}},
+                                  Finding::Detail::with_violation);
+    if (!finding.violated) continue;
+    // The last steps of the prefix may already have been part of a round.
+    path.resize(finding.violation.steps.back() + 1);
+    return run_along(path, condition, problem);
   }
   throw Stopped(fmt::format("a cycle breaks {}, but is too long to confirm", condition.id));
 }

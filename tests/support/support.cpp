@@ -5,6 +5,7 @@
 
 #include <fstream>
 
+#include "harness/input/json.hpp"
 #include "harness/report/words.hpp"
 #include "snapcheck/gtest.hpp"
 
@@ -96,6 +97,21 @@ CommandResult shell(const std::string& command) {
   const int status = pclose(pipe);
   result.status = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   return result;
+}
+
+CommandResult run_line(const std::string& line) {
+  std::vector<std::string> words;
+  for_each_line(shell("printf '<%s\\n' " + line).output,
+                [&](std::string_view word, int) { words.emplace_back(word.substr(1)); });
+  return run(words);
+}
+
+std::string unwrapped(const std::string& text) {
+  std::string joined;
+  for_each_line(text, [&](std::string_view line, int) {
+    joined.append(line.substr(line.find_first_not_of(' '))) += ' ';
+  });
+  return joined;
 }
 
 std::string read_file(const fs::path& path) {

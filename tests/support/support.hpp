@@ -37,6 +37,10 @@ Scenario random_scenario(Random& random, int most_ops);
 
 /// `snapcheck WORDS`, in this process.
 CommandResult snapcheck(std::vector<std::string> words);
+/// A command that snapcheck printed, in this process, which has the tests' own models.
+CommandResult run_line(const std::string& line);
+/// With each line break, and the indentation after it, as one space.
+std::string unwrapped(const std::string& text);
 /// A shell command, with the real snapcheck on the path. The output is standard output.
 CommandResult shell(const std::string& command);
 

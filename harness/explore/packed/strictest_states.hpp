@@ -30,6 +30,9 @@ class Strictness {
     return hash * 0xd6e8feb86659fd93;
   }
 
+  /// States that differ in these bits of their first word are unrelated.
+  [[nodiscard]] Word first_mask() const { return mask_[0]; }
+
   /// How `x` stands to `y`.
   [[nodiscard]] Order compare(const Word* x, const Word* y) {
     Word anywhere = 0;
@@ -69,8 +72,8 @@ class StrictestStates {
 
   /// Before that many calls of `insert`.
   void make_room(std::size_t more, const Strictness& strictness) {
-    if (5 * (size_ + more) < 4 * capacity_) return;
-    capacity_ = std::max<std::size_t>(16, (size_ + more) * 7 / 4);
+    if (4 * (size_ + more) < 3 * capacity_) return;
+    capacity_ = std::max<std::size_t>(16, 2 * (size_ + more));
     const std::vector<Word> old = std::exchange(slots_, std::vector<Word>(capacity_ * words_));
     for (std::size_t from = 0; from < old.size(); from += words_) {
       if (old[from] == 0) continue;
@@ -80,29 +83,34 @@ class StrictestStates {
     }
   }
 
-  void prefetch(Word hash) { __builtin_prefetch(slot(home(hash))); }
+  void prefetch(Word hash) {
+    const Word* first = slot(home(hash));
+    __builtin_prefetch(first);
+    __builtin_prefetch(first + 8);
+  }
 
   /// False if it, or a stricter one, is here already. Otherwise it replaces all that are looser.
   bool insert(const Word* state, Word hash, Strictness& strictness) {
-    std::size_t at = home(hash);
-    while (*slot(at) != 0) {
-      const Strictness::Order order = strictness.compare(state, slot(at));
+    const Word mask = strictness.first_mask();
+    Word* at = seek(slot(home(hash)), *state, mask);
+    for (; *at != 0; at = seek(at, *state, mask)) {
+      const Strictness::Order order = strictness.compare(state, at);
       if (order == Strictness::Order::stricter) {
-        erase(at, strictness);
+        erase((at - slots_.data()) / words_, strictness);
       } else if (order == Strictness::Order::unrelated) {
-        at = after(at);
+        at += words_;
       } else {
         return false;
       }
     }
-    copy_words(state, words_, slot(at));
+    copy_words(state, words_, at);
     ++size_;
     return true;
   }
 
   [[nodiscard]] bool contains(const Word* state, Word hash) {
-    for (std::size_t at = home(hash); *slot(at) != 0; at = after(at)) {
-      if (std::equal(state, state + words_, slot(at))) return true;
+    for (Word* at = slot(home(hash)); *(at = seek(at, *state, ~Word{0})) != 0; at += words_) {
+      if (words_ == 1 || std::equal(state, state + words_, at)) return true;
     }
     return false;
   }
@@ -117,6 +125,15 @@ class StrictestStates {
   }
   [[nodiscard]] std::size_t after(std::size_t at) const { return at + 1 == capacity_ ? 0 : at + 1; }
   [[nodiscard]] Word* slot(std::size_t at) { return &slots_[at * words_]; }
+
+  /// The next slot that is empty, or whose first word has these bits of `first`.
+  [[nodiscard]] Word* seek(Word* at, Word first, Word mask) {
+    const Word* end = slots_.data() + slots_.size();
+    for (const int stride = words_;; at += stride) {
+      if (at == end) at = slots_.data();
+      if (*at == 0 || ((*at ^ first) & mask) == 0) return at;
+    }
+  }
 
   /// Later states move back into the hole, so that no empty slot hides them from their home.
   void erase(std::size_t hole, const Strictness& strictness) {

@@ -26,6 +26,7 @@ TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Doma
   // Tables that are still growing get fields with room to spare.
   monitor_bits_ = 20;
   for (RegisterId reg = 0; reg < instance.register_count(); ++reg) {
+    linkable_[reg] = instance.info(reg).kind == RegisterKind::llsc;
     register_bits_.push_back(closed ? bits_for(std::ranges::max((*closed)[reg]) + 1)
                                     : bits_for(instance.info(reg).values.size()) + 4);
   }

@@ -80,6 +80,9 @@ class TransitionSystem {
     Path* path = nullptr;
   };
 
+  /// Whether a step keeps its `Effects` up to date.
+  enum class Record : std::uint8_t { nothing, everything };
+
   /// It starts where `prefix` leads. `closed` is set if the tables are.
   TransitionSystem(LocalStates& locals, const std::optional<Domains>& closed, Monitor& monitor,
                    const Reductions& reductions, const Schedule& prefix, const Poll& poll);
@@ -130,7 +133,8 @@ class TransitionSystem {
 
   /// Turns `state` into its successor, or spoils it and says what is missing. Any number of
   /// threads may call it between calls of `step`.
-  bool try_step(Word* state, Turn turn, Effects& effects, Miss& miss) const;
+  template <Record record = Record::everything>
+  [[gnu::always_inline]] bool try_step(Word* state, Turn turn, Effects& effects, Miss& miss) const;
   /// Learns what is missing. False if the successor does not fit, and the search must end.
   [[nodiscard]] bool step(const Word* from, Turn turn, Word* to, Effects& effects);
 
@@ -156,7 +160,8 @@ class TransitionSystem {
 
   void lay_out();
   void learn(const Miss& miss);
-  void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;
+  template <Record record>
+  [[gnu::always_inline]] void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;
 
   Monitor& monitor_;
   ThreadGraph graph_;
@@ -166,6 +171,8 @@ class TransitionSystem {
   int threads_;
   Path prefix_;
   bool tracks_drafts_ = false;
+  /// The registers on which a thread may hold a link.
+  std::bitset<max_registers> linkable_;
   bool outgrown_ = false;
   std::string fault_;
   const Site* long_loop_ = nullptr;
@@ -180,15 +187,18 @@ class TransitionSystem {
   Field monitor_field_;
 };
 
+template <TransitionSystem::Record record>
 inline void TransitionSystem::settle(Word* state, ThreadId t, NodeId id, Effects& effects) const {
   while (effects.skip_idle && tables_->nodes[id].kind == Node::Kind::idle) {
     id = tables_->moves[tables_->nodes[id].first_move].to;
+    if (record == Record::nothing) continue;
     effects.lengths.set(t, effects.lengths[t] + 1);
     if (effects.path != nullptr) effects.path->push_back({t});
   }
   thread_fields_[t].set(state, id);
 }
 
+template <TransitionSystem::Record record>
 inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects, Miss& miss) const {
   const auto missing = [&](Miss what) {
     miss = what;
@@ -199,7 +209,7 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
   };
   const ThreadId t = turn.thread;
   NodeId from = thread_fields_[t].get(state);
-  if (effects.path != nullptr) effects.path->push_back(turn);
+  if (record == Record::everything && effects.path != nullptr) effects.path->push_back(turn);
   if (defined(turn.option)) {
     const Node& choice = tables_->nodes[from];
     if (!known(choice, turn.option)) return missing({Miss::move, from, turn.option});
@@ -215,23 +225,25 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
       mover.kind == Node::Kind::by_value ? register_fields_[mover.reg].get(state) : 0;
   if (!known(mover, value)) return missing({Miss::move, from, value});
   const Move& move = tables_->moves[mover.first_move + value];
-  int& longest = mover.op == OpKind::write ? effects.longest.write : effects.longest.scan;
-  const int length = effects.lengths[t] + 1;
-  longest = std::max(longest, length);
-  effects.lengths.set(t, move.ends ? 0 : length);
-  effects.returned = move.ends;
-  settle(state, t, move.to, effects);
+  if (record == Record::everything) {
+    int& longest = mover.op == OpKind::write ? effects.longest.write : effects.longest.scan;
+    const int length = effects.lengths[t] + 1;
+    longest = std::max(longest, length);
+    effects.lengths.set(t, move.ends ? 0 : length);
+    effects.returned = move.ends;
+  }
+  settle<record>(state, t, move.to, effects);
 
   if (defined(move.written)) {
     register_fields_[mover.reg].set(state, move.written);
-    for (ThreadId other = 0; other < threads_; ++other) {
+    for (ThreadId other = 0; other < threads_ && linkable_[mover.reg]; ++other) {
       const NodeId id = thread_fields_[other].get(state);
       const Node& linked = tables_->nodes[id];
       for (int k = 0; k < linked.break_count && other != t; ++k) {
         const Break& link = tables_->breaks[linked.first_break + k];
         if (link.reg != mover.reg) continue;
         if (!defined(link.to)) return missing({Miss::link, id, link.reg});
-        settle(state, other, link.to, effects);
+        settle<record>(state, other, link.to, effects);
       }
     }
   }

@@ -10,9 +10,12 @@
 namespace snapcheck {
 namespace {
 
-/// How far a search goes that cannot end, to look for a violation.
-constexpr std::uint64_t allowance_for_growth = 1'000'000;
-constexpr std::uint64_t allowance_for_cycles = 100'000;
+/// How far a search goes that cannot end, to look for a violation. Each new value brings new
+/// images, which cost far more than states do, so there is a limit on those too.
+constexpr std::uint64_t allowance_for_growth = 2'000'000;
+constexpr std::uint64_t allowance_for_progress = 800'000;
+constexpr int images_for_growth = 150'000;
+constexpr int depth_for_growth = 500;
 
 class EndlessSearch {
  public:
@@ -45,7 +48,9 @@ class EndlessSearch {
     const bool exhaustive = found.exhaustive();
     if (!exhaustive) note_shortfall(found);
     if (!found.complete && !result_.wants_more && !how.lassos.empty()) {
-      how.enough = [&] { return found.states > allowance_for_cycles; };
+      options_.allowance = allowance_for_progress;
+      images_before_ = explorer_.local_states();
+      how.enough = [&] { return has_had_enough(found); };
       explorer_.follow_cycles(how, found);
     }
     judge_progress(found, exhaustive);
@@ -70,15 +75,18 @@ class EndlessSearch {
     // Most searches end before it is worth asking.
     if ((found.states > 30'000 || found.depth > 200) && !std::exchange(walked_, true))
       growth_ = growth_in(problem_, budget_);
-    if (growth_) explorer_.forgo_closing();
-    constexpr int deepest_for_growth = 2000;
-    return found.states > options_.allowance || found.depth >= options_.deepest ||
-           (growth_ && (found.states > allowance_for_growth || found.depth >= deepest_for_growth));
+    if (found.states > options_.allowance || found.depth >= options_.deepest) return true;
+    if (!growth_) return false;
+    explorer_.forgo_closing();
+    return found.states > std::min(allowance_for_growth, options_.allowance / 8) ||
+           found.depth >= depth_for_growth ||
+           explorer_.local_states() > images_before_ + images_for_growth;
   }
 
   /// Only the first search counts towards how far the attempt got.
   void explore(Monitor& monitor, ExploreOptions how, Exploration& found) {
     how.enough = [&] { return has_had_enough(found); };
+    images_before_ = explorer_.local_states();
     const std::string stop = within_limits([&] { explorer_.explore(monitor, how, found); });
     if (result_.states == 0) std::tie(result_.states, result_.depth) = {found.states, found.depth};
     if (!stop.empty()) throw Stopped(stop);
@@ -149,7 +157,7 @@ class EndlessSearch {
     StepMonitor monitor(explorer_.instance());
     Exploration overrun;
     // If an operation is known to outrun its bound, the search for it must not give up.
-    options_.allowance = exhaustive ? AttemptOptions{}.allowance : allowance_for_cycles;
+    options_.allowance = exhaustive ? AttemptOptions{}.allowance : allowance_for_progress;
     seek(monitor, *wait_free, {}, overrun);
     if (exhaustive && !overrun.goal)
       throw Stopped("an operation outruns its bound, in no run that was found");
@@ -160,6 +168,8 @@ class EndlessSearch {
   Budget& budget_;
   Attempt& result_;
   Explorer explorer_;
+  /// When the current search began.
+  int images_before_ = 0;
   bool walked_ = false;
   std::optional<Growth> growth_;
 };

@@ -32,6 +32,11 @@ TEST(Jobs, DoNotChangeTheLastBitOfTheCount) {
   for (const int jobs : {2, 3, 4, 8}) EXPECT_EQ(with(jobs) - alone, 0) << jobs << " jobs";
 }
 
+TEST(Jobs, DoNotChangeASearchWithLoops) {
+  expect_same_for_any_jobs({"seqlock", "w0=1 w1=2 | w0=3 w1=4 | scan | scan", "--check",
+                            "all,lock-free", "--keep-going"});
+}
+
 TEST(Jobs, DoNotChangeVerdictsOrCounterexamples) {
   expect_same_for_any_jobs({"jayanti2/single-forward", "--keep-going"});
   expect_same_for_any_jobs({"jayanti3/single-push"});

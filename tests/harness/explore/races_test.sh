@@ -7,12 +7,14 @@ cmake --build "$build" --parallel "$(nproc)" --target snapcheck_tsan >/dev/null
 expect() {
   local status=0
   # Without address randomization, which older ThreadSanitizers cannot cope with on newer kernels.
-  TSAN_OPTIONS="exitcode=66" setarch -R "$build/tests/snapcheck_tsan" check "${@:2}" --jobs 3 >/dev/null || status=$?
-  [[ $status == "$1" ]] || { echo "check ${*:2}: exit status $status, not $1"; exit 1; }
+  TSAN_OPTIONS="exitcode=66" setarch -R "$build/tests/snapcheck_tsan" "${@:2}" --jobs 3 >/dev/null || status=$?
+  [[ $status == "$1" ]] || { echo "${*:2}: exit status $status, not $1"; exit 1; }
 }
 
-expect 0 jayanti3 "w0=1 scan | w1=2 scan" --count
-expect 0 afek "w0=1 w0=2 | w1=3 | scan | scan" --check linearizable
-expect 1 jayanti2/single-forward --check linearizable
-expect 3 jayanti3 "w0=1 w1=2 | scan | scan | scan" --time-limit 5
-echo "4 searches, no races"
+expect 0 check jayanti3 "w0=1 scan | w1=2 scan" --count
+expect 0 check afek "w0=1 w0=2 | w1=3 | scan | scan" --check linearizable
+expect 1 check jayanti2/single-forward --check linearizable
+expect 3 check jayanti3 "w0=1 w1=2 | scan | scan | scan" --time-limit 5
+expect 0 check seqlock "w0=1 w1=2 | w0=3 w1=4 | scan | scan" --count
+expect 0 prove jayanti2 "w0 w1 | w0 | scan"
+echo "6 searches, no races"

@@ -7,16 +7,7 @@
 namespace snapcheck::test {
 namespace {
 
-class Stalling : public InScratch {
- protected:
-  /// Runs a printed command in this process, which has the tests' own models.
-  static CommandResult again(const std::string& line) {
-    std::vector<std::string> words;
-    for_each_line(shell("printf '<%s\\n' " + line).output,
-                  [&](std::string_view word, int) { words.emplace_back(word.substr(1)); });
-    return run(words);
-  }
-};
+class Stalling : public InScratch {};
 
 TEST_F(Stalling, EachAlgorithmHasJustItsOwnProgress) {
   const auto broken = [](const char* model) {
@@ -39,7 +30,7 @@ TEST_F(Stalling, ALivelockIsShortAndReplaysFromItsLineAndItsFile) {
     EXPECT_LT(std::ranges::count(result.output, '\n'), 70) << result.output;
     const std::size_t line = result.output.find("snapcheck replay");
     const std::string verdict = std::string("VIOLATED: ") + property;
-    EXPECT_THAT(again(result.output.substr(line, result.output.find('\n', line) - line)).output,
+    EXPECT_THAT(run_line(result.output.substr(line, result.output.find('\n', line) - line)).output,
                 HasSubstr(verdict));
     EXPECT_THAT(snapcheck({"replay", "a.json"}).output, HasSubstr(verdict));
   }
@@ -88,7 +79,7 @@ TEST_F(Stalling, TheLineOfEveryFaultRepeatsIt) {
     command.insert(command.end(), words.begin(), words.end());
     const Json found = Json::parse(snapcheck(command).output);
     EXPECT_THAT(found.at("error").get<std::string>(), HasSubstr(cause));
-    const CommandResult repeated = again(found.at("replay"));
+    const CommandResult repeated = run_line(found.at("replay"));
     EXPECT_EQ(repeated.status, 4) << found;
     EXPECT_THAT(repeated.output, HasSubstr(cause));
   }
