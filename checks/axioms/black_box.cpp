@@ -6,6 +6,7 @@
 #include "checks/consistency/refutation.hpp"
 #include "checks/consistency/sequential.hpp"
 #include "checks/consistency/whole_history.hpp"
+#include "checks/weak/diagnosis.hpp"
 
 namespace snapcheck::axioms {
 namespace {
@@ -25,15 +26,23 @@ void sequentially_consistent(const Subject& s, Finding& f) {
   f.require(sequentially_consistent_order(s.h.ops, Cells(s.h.cells)).has_value(), [&] {
     Violation violation{
         "No order of the operations that keeps each thread's own order gives these results."};
-    for (StepId id = 0; id < s.h.size(); ++id) {
-      if (s.h.staleness(id) == 0) continue;
-      const StepId missed = s.h.last_write(s.h.steps[id].reg, id);
-      violation.sentence +=
-          fmt::format(" {} was a stale read of {}: it missed {}.", s.h.step_name(id),
-                      s.h.register_of(id).name, s.h.step_name(missed));
-      violation.steps.insert(violation.steps.end(), {missed, id});
-    }
+    violation.sentence += reorderings_in(s.h, violation.steps);
+    violation.sentence += ' ' + missing_ordering(s.h, Ill::the_run);
     return violation;
+  });
+}
+
+void race_free(const Subject& s, Finding& f) {
+  if (std::ranges::count(s.h.steps, MemoryOrder::plain, &Step::order) == 0) return;
+  const auto race = race_in(s.h);
+  f.require(!race, [&] {
+    const auto [first, second] = race.value_or(std::pair{0, 0});
+    return Violation{
+        fmt::format("{} and {} are a data race on {}: it is not atomic, one of them writes it, and "
+                    "neither happens before the other. {}",
+                    s.h.step_name(first), s.h.step_name(second), s.h.register_of(first).name,
+                    missing_ordering(s.h, Ill::its_race)),
+        {first, second}};
   });
 }
 
@@ -104,7 +113,9 @@ std::vector<Property> black_box() {
   return {
       {linearizable_id, "each operation seems to take effect at one instant", scope,
        Trait::ordinary_memory, linearizable},
-      {"sequentially-consistent", "the results fit one order that keeps each thread's own", scope,
+      {race_free_id, "plain data is accessed only in an order that synchronization gives", scope,
+       Trait::weak_memory, race_free},
+      {sequentially_consistent_id, "the results fit one order that keeps each thread's own", scope,
        Trait::weak_memory, sequentially_consistent},
       {wait_free_id, "each operation stays within its step bound", scope, Trait::any, wait_free},
       {lock_free_id, "while threads take steps, some operation returns", scope,

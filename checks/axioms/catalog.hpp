@@ -9,6 +9,8 @@
 namespace snapcheck {
 
 inline constexpr std::string_view linearizable_id = "linearizable";
+inline constexpr std::string_view sequentially_consistent_id = "sequentially-consistent";
+inline constexpr std::string_view race_free_id = "race-free";
 inline constexpr std::string_view wait_free_id = "wait-free";
 inline constexpr std::string_view lock_free_id = "lock-free";
 inline constexpr std::string_view obstruction_free_id = "obstruction-free";

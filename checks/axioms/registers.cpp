@@ -63,8 +63,9 @@ template <Family family>
 void reads_the_latest(const Subject& s, Finding& f) {
   for (const auto edge : s.h.reads_from) {
     if (!in(family, s.h, edge.read)) continue;
-    f.require(s.h.staleness(edge.read) == 0,
-              blame(s.h, edge.read, "read from a write that had been overwritten"));
+    f.require(
+        !defined(edge.write) || s.h.last_write(s.h.steps[edge.read].reg, edge.read) <= edge.write,
+        blame(s.h, edge.read, "read from a write that had been overwritten"));
   }
 }
 

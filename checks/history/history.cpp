@@ -41,7 +41,7 @@ StepId History::source_of(StepId read) const {
 
 StepId History::last_write(RegisterId reg, StepId end) const {
   for (StepId id = end - 1; id >= 0; --id) {
-    if (steps[id].reg == reg && steps[id].writes()) return id;
+    if (steps[id].reg == reg && steps[id].writes() && steps[id].back == 0) return id;
   }
   return initially;
 }
@@ -54,14 +54,22 @@ StepId History::latest_link(OpId op, RegisterId reg) const {
   return undefined;
 }
 
-int History::staleness(StepId read) const {
-  const StepId source = source_of(read);
-  if (!defined(source)) return 0;
-  int missed = 0;
-  for (StepId id = source + 1; id < read; ++id) {
-    if (steps[id].reg == steps[read].reg && steps[id].writes()) ++missed;
+std::vector<StepId> History::stores_to(RegisterId reg, StepId end) const {
+  std::vector<StepId> stores;
+  for (StepId id = 0; id < end; ++id) {
+    if (steps[id].reg == reg && steps[id].writes())
+      stores.insert(stores.end() - steps[id].back, id);
   }
-  return missed;
+  return stores;
+}
+
+StepId History::first_passed_over(StepId id) const {
+  const std::vector<StepId> stores = stores_to(steps[id].reg, id);
+  return stores[stores.size() - steps[id].back];
+}
+
+bool History::is_weak() const {
+  return std::ranges::any_of(steps, [](const Step& s) { return s.order != MemoryOrder::seq_cst; });
 }
 
 int History::length_of(OpId op) const {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "checks/history/memory_order.hpp"
 #include "checks/history/operation.hpp"
 #include "snapcheck/access.hpp"
 #include "snapcheck/witness.hpp"
@@ -37,12 +38,16 @@ struct RegisterInfo {
   std::vector<RegisterValue> values = {};
 };
 
-/// A line of a model that accesses memory.
+/// A line of a model that accesses memory, or is a fence.
 struct Site {
   std::string label;
   std::string file;
   int line = 0;
   Role role = Role::none;
+  /// What the steps met here so far can do, and the order that the model gives the latest.
+  bool loads = false;
+  bool stores = false;
+  MemoryOrder written = MemoryOrder::seq_cst;
 };
 
 /// The paper's rep event: one access to one register.
@@ -56,8 +61,12 @@ struct Step {
   bool succeeded = true;        ///< what an SC, VL or CAS returned
   StepId link = undefined;      ///< the LL of an SC or VL
   Time time = 0;
+  MemoryOrder order = MemoryOrder::seq_cst;
+  /// Under weak memory, how many of the register's latest stores it passed over. A read then finds
+  /// an older value, and a store takes effect before those.
+  int back = 0;
 
-  [[nodiscard]] bool reads() const { return access != Access::write; }
+  [[nodiscard]] bool reads() const { return access != Access::write && access != Access::fence; }
   [[nodiscard]] bool writes() const { return defined(written); }
   [[nodiscard]] bool conditional() const { return uses_link(access); }
   [[nodiscard]] Role role() const { return site->role; }
@@ -129,12 +138,16 @@ struct History {
   [[nodiscard]] ValueId written_by(StepId write) const {
     return write == initially ? ValueId(0) : steps[write].written;
   }
-  /// The latest write to a register before step `end`.
+  /// Of the writes to a register before step `end`, the last to take effect.
   [[nodiscard]] StepId last_write(RegisterId reg, StepId end) const;
   /// An operation's latest LL of a register, or `undefined`.
   [[nodiscard]] StepId latest_link(OpId op, RegisterId reg) const;
-  /// How many writes back from the latest a step read: 0 unless memory is weak.
-  [[nodiscard]] int staleness(StepId read) const;
+  /// The stores to a register before step `end`, in the order in which they take effect.
+  [[nodiscard]] std::vector<StepId> stores_to(RegisterId reg, StepId end) const;
+  /// The first of the stores that a step passed over. There must be one.
+  [[nodiscard]] StepId first_passed_over(StepId id) const;
+  /// Whether some step has an order weaker than seq_cst.
+  [[nodiscard]] bool is_weak() const;
   [[nodiscard]] int length_of(OpId op) const;
   [[nodiscard]] Schedule schedule() const;
   /// "T0's wa (step 5)". People count steps from 1.

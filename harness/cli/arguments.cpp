@@ -37,6 +37,7 @@ class Parser {
     app_.require_subcommand(0, 1);
     define_check();
     define_prove();
+    define_weaken();
     define_replay();
     begin(Command::list, "list", "Show the models", "");
     json();
@@ -84,11 +85,12 @@ class Parser {
           "MODEL [SCENARIO], such as jayanti1 \"w0=2 w0=3 | w1=4 | scan\"");
     problem();
     properties();
-    text("--search", "states|full|bound|random|pct",
-         "states visits each state once; the others make whole runs under Relacy",
+    text("--search", "states|rc11|full|bound|random|pct",
+         "states visits each state once, and rc11 each execution under weak memory; the others "
+         "make whole runs under Relacy",
          [&](const std::string& word) {
            a_.check.search = static_cast<Search>(
-               choice(word, "--search", {"states", "full", "bound", "random", "pct"}));
+               choice(word, "--search", {"states", "full", "bound", "random", "pct", "rc11"}));
          });
     memory();
     sub_->add_flag("--keep-going", a_.check.keep_going, "Search on past a violation");
@@ -105,19 +107,12 @@ class Parser {
            "Orderings that a bug may need, for --search pct (3)");
     searching();
     outputs(true);
-    sub_->final_callback([this, check = sub_] {
-      if (check->count("--search") == 0 && parse_memory_orders(a_.memory).weak())
-        a_.check.search = Search::full;
-    });
   }
 
   void define_prove() {
     begin(Command::prove, "prove", "Check a model on every sequence of operations, of any length",
           "MODEL [CLIENT], such as jayanti2 \"w0 w1 | w0 | scan\"");
-    text("--threads", "N", "With no client: most threads (3)",
-         [&](const std::string& word) { a_.threads = read(word, "--threads", 1, max_threads); });
-    text("--cells", "N", "With no client: most cells (2). With one: the number of cells",
-         [&](const std::string& word) { a_.cells = read(word, "--cells", 1, max_cells); });
+    sizes_of_clients();
     number("--values", a_.values, 1, max_values, "A write takes any value below this (2)");
     sub_->add_flag("--simple", a_.simple,
                    "Only the runs in which two cells go from 0 to 1 for good");
@@ -132,12 +127,33 @@ class Parser {
     outputs(true);
   }
 
+  void define_weaken() {
+    begin(Command::weaken, "weaken", "Find the weakest memory order for each access and fence",
+          "MODEL [SCENARIO...]; with none, every scenario up to a size");
+    text("--ops", "N", "With no scenario: most operations (4)",
+         [&](const std::string& word) { a_.ops = read(word, "--ops", 1, max_operations); });
+    sizes_of_clients();
+    sub_->add_flag("--ignore-contract", a_.ignore_contract,
+                   "Include scenarios that the model is not meant for");
+    searching();
+    json();
+  }
+
+  void sizes_of_clients() {
+    text("--threads", "N", "If only a model is given: most threads (3)",
+         [&](const std::string& word) { a_.threads = read(word, "--threads", 1, max_threads); });
+    text("--cells", "N", "If only a model is given: most cells (2). Otherwise the number of cells",
+         [&](const std::string& word) { a_.cells = read(word, "--cells", 1, max_cells); });
+  }
+
   void define_replay() {
     begin(Command::replay, "replay", "Run one schedule under Relacy and judge it",
           "FILE, or MODEL SCENARIO with --schedule");
     text("--schedule", "\"1 0 0 1\"", "The thread of each step",
          [&](const std::string& word) { a_.schedule = word; });
     sub_->add_option("--stale", a_.stale, "The steps that read a stale value, under --memory")
+        ->type_name("STEPS");
+    sub_->add_option("--early", a_.early, "The stores that take effect before an earlier one")
         ->type_name("STEPS");
     sub_->add_option("--model", a_.other_model, "Try a saved schedule on another model")
         ->type_name("OTHER");
@@ -165,6 +181,7 @@ class Parser {
     sub_->add_option("--shard", a_.shard, "Take the Kth of every N scenarios, K from 1")
         ->type_name("K/N");
     sub_->add_flag("--summary", a_.summary, "Add up the logs of a sweep's shards");
+    memory();
     properties();
     searching();
     outputs(true);
@@ -175,11 +192,13 @@ class Parser {
           "MODEL [SCENARIO] QUERY, where QUERY is \"returns (2,4)\", forwarded, never-held, "
           "settled-late, helped, shared-scan or borrowed");
     problem();
+    memory();
     searching();
     outputs(true);
     begin(Command::step, "step", "Be the scheduler, at the keyboard or from a pipe",
           "MODEL [SCENARIO]");
     problem();
+    memory();
     properties();
     searching();
     begin(Command::explain, "explain", "Explain a property, a signature or a model",
@@ -217,7 +236,8 @@ class Parser {
 
   void memory() {
     text("--memory", "ORDER[,LABEL=ORDER...]",
-         "seq-cst, acq-rel or relaxed, for plain registers (seq-cst)",
+         "seq-cst, acq-rel, acquire, release or relaxed, in place of what the model writes; "
+         "all-seq-cst makes Plain data atomic too",
          [&](const std::string& word) { a_.memory += word + ','; });
   }
 
@@ -225,17 +245,17 @@ class Parser {
     a_.check.explorer.jobs = available_cores();
     number("--jobs", a_.check.explorer.jobs, 1, 1024, "Cores to use (all)");
     text("--no-reduce", "all|NAME,...",
-         "Switch off leftovers, minimize, idle-steps, drafts, values or inclusion",
+         "Switch off leftovers, minimize, idle-steps, drafts, values, inclusion or foresight",
          [&](const std::string& list) {
            Reductions& r = a_.check.explorer.reductions;
-           const std::array switches{&r.leftovers, &r.minimize, &r.idle_steps,
-                                     &r.drafts,    &r.values,   &r.inclusion};
+           const std::array switches{&r.leftovers, &r.minimize,  &r.idle_steps, &r.drafts,
+                                     &r.values,    &r.inclusion, &r.foresight};
            for (const std::string& word : split_list(list)) {
              // Once a reduction, and still accepted.
              if (absl::AsciiStrToLower(word) == "hints") continue;
-             const auto chosen = choice(
-                 word, "--no-reduce",
-                 {"leftovers", "minimize", "idle-steps", "drafts", "values", "inclusion", "all"});
+             const auto chosen = choice(word, "--no-reduce",
+                                        {"leftovers", "minimize", "idle-steps", "drafts", "values",
+                                         "inclusion", "foresight", "all"});
              for (std::size_t k = 0; k < switches.size(); ++k) {
                if (k == chosen || chosen == switches.size()) *switches[k] = false;
              }

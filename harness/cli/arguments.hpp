@@ -14,6 +14,7 @@ enum class Command : std::uint8_t {
   help,
   check,
   prove,
+  weaken,
   replay,
   list,
   sweep,
@@ -40,10 +41,12 @@ struct Arguments {
 
   std::optional<std::string> schedule;
   std::string stale;
+  std::string early;
   std::string other_model;
   bool search_on = false;
   bool endless = false;
 
+  std::optional<int> ops;
   std::optional<int> threads;
   int values = 2;
   bool simple = false;

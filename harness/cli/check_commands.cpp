@@ -30,26 +30,28 @@ Exhibit example_of(const Problem& problem, const std::string& headline,
 Judgement replay_as_asked(const Arguments& arguments, const Problem& problem, Script script,
                           const std::vector<std::string>& names) {
   script.endless = script.endless || arguments.endless;
-  if ((arguments.search_on || script.endless) && problem.memory.weak())
-    throw BadInput("--search-on and --endless know only seq-cst memory");
   Judgement judgement = replay(problem, script, names);
   Budget budget(arguments.limits);
-  if (arguments.search_on) search_on_for_faults(problem, script.schedule, budget);
+  if (arguments.search_on) search_on_for_faults(judgement.problem, script, budget);
   return judgement;
 }
 
 Judgement replay_file(const Arguments& arguments) {
-  if (arguments.cells || !arguments.memory.empty() || !arguments.stale.empty()) {
-    throw BadInput("--cells, --memory and --stale go with --schedule; a saved file has its own");
+  if (arguments.cells || !arguments.memory.empty() || !arguments.stale.empty() ||
+      !arguments.early.empty()) {
+    throw BadInput(
+        "--cells, --memory, --stale and --early go with --schedule; a saved file has its own");
   }
   const ScheduleFile file = load_schedule(arguments.operands[0]);
   const bool same_model = arguments.other_model.empty();
   const Problem problem{&find_model(same_model ? file.model : arguments.other_model), file.scenario,
                         file.memory};
   // A changed model is the likelier cause of any misfit, so it is looked for first.
-  if (same_model && file.script.stale.empty()) {
-    file.require_same_steps(working_on(
-        problem, [&] { return Runner(problem).run(until_misfit(file.script.schedule)).history; }));
+  if (same_model && file.script.in_order()) {
+    file.require_same_steps(honouring_orders(problem, [&](const Problem& known) {
+      return working_on(
+          known, [&] { return Runner(known).run(until_misfit(file.script.schedule)).history; });
+    }));
   }
   Judgement judgement =
       replay_as_asked(arguments, problem, file.script,
@@ -92,6 +94,12 @@ void require_contract(const Arguments& arguments, const Problem& problem) {
   }
 }
 
+void require_seq_cst(const Arguments& arguments, std::string_view command) {
+  if (parse_memory_orders(arguments.memory).weak())
+    throw BadInput(
+        fmt::format("{} knows only seq-cst memory. Weaker orders are for check", command));
+}
+
 Answer answer_with(const Judgement& judgement, const Arguments& arguments) {
   Answer answer{exit_for(judgement.verdict()),
                 arguments.json ? dump(json_of(judgement, arguments.program)) + '\n'
@@ -123,7 +131,8 @@ Answer run_replay(const Arguments& arguments) {
   if (!arguments.other_model.empty())
     throw BadInput("--model goes with a saved file, not with --schedule");
   const Script script{parse_numbers(*arguments.schedule, "--schedule"),
-                      stale_reads(parse_numbers(arguments.stale, "--stale"))};
+                      parse_numbers(arguments.stale, "--stale"),
+                      parse_numbers(arguments.early, "--early")};
   return answer_with(replay_as_asked(arguments, problem_of(arguments, arguments.operands), script,
                                      arguments.check.names),
                      arguments);
@@ -131,6 +140,7 @@ Answer run_replay(const Arguments& arguments) {
 
 Answer run_find(const Arguments& arguments) {
   require_operands(arguments, 2, 4, "find MODEL [SCENARIO] QUERY");
+  require_seq_cst(arguments, "find");
   std::span words(arguments.operands);
   // "returns (2,4)" may come as one word or as two.
   const bool split = words.size() > 2 && words[words.size() - 2] == "returns";

@@ -69,7 +69,7 @@ std::string command_for(const std::string& program, const Problem& problem, cons
   } catch (const std::exception&) {
     return replay_command(program, problem, script);
   }
-  return replay_command(program, problem, script, problem.memory.weak() ? "" : " --search-on");
+  return replay_command(program, problem, script, " --search-on");
 }
 
 /// Results go to the console, and the message of any error to `complain`.
@@ -101,10 +101,10 @@ std::string command_for(const std::string& program, const Problem& problem, cons
     // Ctrl-C during a wait for input shows up as a failure to read it.
     return fail(Budget::interrupted ? Exit::incomplete : Exit::bad_input, error.what());
   } catch (const ScenarioFault& fault) {
-    if (!fault.schedule) return fail(Exit::fault, fault.what());
-    const std::string command =
-        command_for(words[0], fault.problem, {*fault.schedule, fault.stale});
-    return fail(Exit::fault, fault.what(), {{"schedule", *fault.schedule}, {"replay", command}},
+    if (!fault.script) return fail(Exit::fault, fault.what());
+    const std::string command = command_for(words[0], fault.problem, *fault.script);
+    return fail(Exit::fault, fault.what(),
+                {{"schedule", fault.script->schedule}, {"replay", command}},
                 "\nThe schedule that led there:\n  " + command);
   } catch (const Stopped& stop) {
     return fail(Exit::incomplete, stop.what());
@@ -124,6 +124,7 @@ Answer run_command(const Arguments& arguments, const Console& console) {
   switch (arguments.command) {
     case Command::check: return run_check(arguments);
     case Command::prove: return run_prove(arguments);
+    case Command::weaken: return run_weaken(arguments);
     case Command::replay: return run_replay(arguments);
     case Command::list: return run_list(arguments);
     case Command::sweep: return run_sweep(arguments);

@@ -30,6 +30,7 @@ struct Console {
 
 Answer run_check(const Arguments& arguments);
 Answer run_prove(const Arguments& arguments);
+Answer run_weaken(const Arguments& arguments);
 Answer run_replay(const Arguments& arguments);
 Answer run_list(const Arguments& arguments);
 Answer run_sweep(const Arguments& arguments);
@@ -49,6 +50,8 @@ void require_operands(const Arguments& arguments, std::size_t least, std::size_t
 [[nodiscard]] Problem problem_of(const Arguments& arguments, std::span<const std::string> words);
 /// Throws `BadInput` for a scenario outside the contract, unless told to ignore that.
 void require_contract(const Arguments& arguments, const Problem& problem);
+/// Throws `BadInput` if `--memory` is weak.
+void require_seq_cst(const Arguments& arguments, std::string_view command);
 [[nodiscard]] Answer answer_with(const Judgement& judgement, const Arguments& arguments);
 [[nodiscard]] std::string contract_text(const Contract& contract);
 

@@ -17,7 +17,7 @@ namespace {
 /// A model on its default scenario, run often enough to have met its lines.
 struct Specimen {
   explicit Specimen(const ModelType& model)
-      : runner({&model, parse_scenario(model.info.scenario)}) {
+      : runner({&model, parse_scenario(model.info.scenario), parse_memory_orders("all-seq-cst")}) {
     constexpr unsigned runs = 200;
     static_cast<void>(random_runs(runner, runs));
     properties = blank_judgement(runner.instance(), Search::states, {}).checked();

@@ -8,13 +8,13 @@ namespace snapcheck {
 namespace {
 
 ProveOptions options_of(const Arguments& arguments, const ModelType& model) {
-  if (parse_memory_orders(arguments.memory).weak())
-    throw BadInput("prove knows only seq-cst memory. Weaker orders are for check, on one scenario");
+  require_seq_cst(arguments, "prove");
   if (arguments.simple && arguments.values != 2)
     throw BadInput("--simple writes only 0 and 1, so it does not go with --values");
   ProveOptions options{.contract = arguments.ignore_contract ? Contract{} : model.info.contract,
                        .values = arguments.values,
                        .simple = arguments.simple,
+                       .memory = parse_memory_orders(arguments.memory),
                        .check = arguments.check};
   options.threads = arguments.threads.value_or(options.threads);
   options.cells = arguments.cells.value_or(options.cells);
@@ -24,7 +24,7 @@ ProveOptions options_of(const Arguments& arguments, const ModelType& model) {
     throw BadInput(fmt::format("--threads is {}, but the client has {}", *arguments.threads,
                                client.threads.size()));
   }
-  require_contract(arguments, endless_problem(model, menu_of(client, 1)));
+  require_contract(arguments, endless_problem(model, menu_of(client, 1), {}));
   options.client = client;
   return options;
 }

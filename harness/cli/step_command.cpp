@@ -196,6 +196,7 @@ class Stepper {
 
 Answer run_step(const Arguments& arguments, const Console& console) {
   require_operands(arguments, 1, 2, "step MODEL [SCENARIO]");
+  require_seq_cst(arguments, "step");
   const Problem problem = problem_of(arguments, arguments.operands);
   require_contract(arguments, problem);
   return working_on(problem, [&] {

@@ -18,6 +18,10 @@ SweepPlan plan_of(const Arguments& arguments, const ModelType& model) {
                  arguments.sizes,
                  arguments.ignore_contract ? Contract{} : model.info.contract,
                  {}};
+  plan.memory = parse_memory_orders(arguments.memory);
+  // A small scenario may not meet a label, so a misspelt one could not be told from that.
+  if (!plan.memory.by_label.empty())
+    throw BadInput("sweep takes one order for all accesses. Write orders for labels in the model");
   std::set<std::string> names;
   for (const std::string& name : arguments.check.names) names.insert(absl::AsciiStrToLower(name));
   if (!names.contains("all")) plan.check.assign(names.begin(), names.end());
@@ -129,8 +133,10 @@ Answer run_sweep(const Arguments& arguments) {
     const ModelType& model = find_model(arguments.operands[0]);
     plan = plan_of(arguments, model);
     // A bad --check is refused before a log is begun.
-    static_cast<void>(blank_judgement(Runner({&model, parse_scenario("scan")}).instance(),
-                                      Search::states, arguments.check.names));
+    static_cast<void>(blank_judgement(
+        Runner(fit_for({&model, parse_scenario("scan"), plan.memory}, arguments.check.names))
+            .instance(),
+        Search::states, arguments.check.names));
     std::optional<SweepLog> log;
     if (!arguments.log.empty()) {
       plan.behaviour = behaviour_of(model);
@@ -166,7 +172,7 @@ Answer run_sweep(const Arguments& arguments) {
     CheckOptions options = arguments.check;
     options.names = plan.check;
     Budget budget(arguments.limits);
-    const Judgement judgement = check({model, *coverage.failure}, options, budget);
+    const Judgement judgement = check({model, *coverage.failure, plan.memory}, options, budget);
     if (judgement.verdict() == Verdict::holds) {
       throw BadInput(
           fmt::format("the log has {} failing on {}, and now it holds: the model has changed, so "

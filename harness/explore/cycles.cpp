@@ -22,15 +22,9 @@ class GraphAnalysis {
         result_.lassos[condition] = {spelled_out(lasso->prefix), lasso->round};
     }
     if (!result_.complete || !(options_.count || options_.measure_lengths)) return;
-    if (endless()) {
-      for (const OpKind kind : {OpKind::write, OpKind::scan}) {
-        if (starving(kind)) result_.unbounded.insert(kind);
-      }
-    } else {
-      const double interleavings = count();
-      result_.spins = std::isinf(interleavings);
-      if (options_.count) result_.interleavings = interleavings;
-    }
+    const double interleavings = endless() ? 0 : count();
+    result_.spins = std::isinf(interleavings);
+    if (options_.count) result_.interleavings = interleavings;
     if (options_.measure_lengths) measure();
   }
 
@@ -97,16 +91,12 @@ class GraphAnalysis {
       result_.stuck = spelled_out(graph_.way_to(static_cast<Index>(stuck - can_finish.begin())));
   }
 
-  /// Where lengths would rise for ever, they stop. In a scenario that is one step past the bound.
-  [[nodiscard]] int cap_for(OpKind kind) const {
-    if (result_.unbounded.contains(kind)) return 0;
-    const StepBounds bounds = problem().bounds();
-    return (result_.spins ? (kind == OpKind::write ? bounds.write : bounds.scan) : max_op_steps) +
-           1;
-  }
-
-  /// Raises each state's lengths to the most that any way into it has, until none rises.
+  /// Raises each state's lengths to the most that any way into it has, until none rises. A kind of
+  /// operation that can go on for ever is left out, and gets one step more than its bound.
   void measure() {
+    const auto cap_for = [&](OpKind kind) {
+      return (endless() || result_.spins) && starving(kind) ? 0 : max_op_steps + 1;
+    };
     const StepBounds caps{cap_for(OpKind::write), cap_for(OpKind::scan)};
     TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
     std::vector<Word> next = system_.follow({}, effects);
@@ -131,8 +121,9 @@ class GraphAnalysis {
         }
       }
     }
-    result_.longest = {std::min(effects.longest.write, caps.write),
-                       std::min(effects.longest.scan, caps.scan)};
+    const StepBounds bounds = problem().bounds();
+    result_.longest = {caps.write == 0 ? bounds.write + 1 : effects.longest.write,
+                       caps.scan == 0 ? bounds.scan + 1 : effects.longest.scan};
   }
 
   /// In topological order. States that are never ready lie on or behind a cycle.

@@ -39,8 +39,6 @@ struct Headway {
   /// Infinite if a thread can spin.
   double interleavings = 0;
   StepBounds longest = {0, 0};
-  /// For endless threads: the kinds of operation that can go on for ever, and so have no longest.
-  std::set<OpKind> unbounded = {};
   /// The way to a state from which the operations under way can never all finish.
   std::optional<Path> stuck = {};
   /// By the condition that each breaks.

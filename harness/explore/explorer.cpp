@@ -161,7 +161,7 @@ void Explorer::follow_cycles(ExploreOptions options, Exploration& result) {
 void Explorer::report_deadlock(Exploration& result) {
   if (!result.stuck) return;
   const Schedule schedule = schedule_of(*result.stuck);
-  if (!instance().problem().menu) throw Fault(deadlock_text(runner_, schedule), schedule);
+  if (!instance().problem().menu) throw Fault(deadlock_text(runner_, {schedule}), schedule);
   const Problem ordinary = problem_along(*result.stuck, instance().problem());
   ExplorerOptions from_there = options_;
   from_there.prefix = schedule;
@@ -199,7 +199,8 @@ Route Explorer::route(Monitor& monitor, const RouteOptions& options) {
     const RouteOptions limited{options.cost, std::min(options.allowance, allowance())};
     TransitionSystem system = system_with(monitor);
     Route route = shortest_route(system, limited, budget_);
-    if (!system.fault().empty()) throw Fault(system.fault(), route.schedule);
+    if (!system.fault().empty())
+      throw route.schedule ? Fault(system.fault(), *route.schedule) : Fault(system.fault());
     route.gap = gap_in_search(system.long_loop());
     if (route.settled || limited.allowance == options.allowance) return route;
   }
@@ -210,10 +211,10 @@ const std::vector<History>& Explorer::samples() {
   const Problem& problem = instance().problem();
   for (auto seed = static_cast<unsigned>(samples_.size()); seed < count; ++seed) {
     const Problem planned =
-        problem.menu ? Problem{problem.model, random_plan(problem, seed)} : problem;
+        problem.menu ? Problem{problem.model, random_plan(problem, seed), problem.memory} : problem;
     if (problem.menu) runner_.plan(planned.scenario);
     samples_.push_back(working_on(planned, [&] {
-      const History& run = runner_.run(at_random(seed), options_.prefix).history;
+      const History& run = runner_.run(at_random(seed), {options_.prefix}).history;
       locals_->confirm(run);
       return run;
     }));
@@ -237,7 +238,7 @@ void Explorer::report_fault(const std::string& cause) {
     throw Fault(cause);
   }
   if (traced.goal) repeat_fault(*traced.goal, instance().problem(), cause);
-  throw Fault(route.schedule ? system.fault() : cause, route.schedule);
+  throw route.schedule ? Fault(system.fault(), *route.schedule) : Fault(cause);
 }
 
 }  // namespace snapcheck

@@ -19,15 +19,14 @@ class BadInput : public std::runtime_error {
 /// Exit status 4: the model, or the checker, misbehaved.
 class Fault : public std::runtime_error {
  public:
-  explicit Fault(const std::string& cause, std::optional<Schedule> way_there = std::nullopt)
-      : std::runtime_error(cause), schedule(std::move(way_there)) {}
+  explicit Fault(const std::string& cause, std::optional<Script> way_there = std::nullopt)
+      : std::runtime_error(cause), script(std::move(way_there)) {}
+  Fault(const std::string& cause, Schedule way_there)
+      : Fault(cause, Script{std::move(way_there)}) {}
   /// One that came at the end of this run.
-  Fault(const std::string& cause, const History& run) : Fault(cause, run.schedule()) {
-    stale = script_of(run).stale;
-  }
+  Fault(const std::string& cause, const History& run) : Fault(cause, script_of(run)) {}
 
-  std::optional<Schedule> schedule;
-  std::vector<StaleRead> stale;
+  std::optional<Script> script;
 };
 
 /// Text from a user, made safe for a terminal: control characters escaped, and cut if very long.

@@ -1,26 +1,33 @@
-// The C++ memory order at which each labelled access runs.
+// What `--memory` says of the orders at which a model's steps run.
 #pragma once
 
-#include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
-#include <string_view>
+
+#include "checks/history/memory_order.hpp"
 
 namespace snapcheck {
 
-enum class MemoryOrder : std::uint8_t { seq_cst, acq_rel, relaxed };
-
 struct MemoryOrders {
-  MemoryOrder standard = MemoryOrder::seq_cst;
+  /// For every atomic access and fence, in place of the order that the model writes.
+  std::optional<MemoryOrder> standard = {};
   std::map<std::string, MemoryOrder, std::less<>> by_label = {};
+  /// `Plain` accesses take the standard order too.
+  bool plain_too = false;
+  /// Runs follow RC11 even if no order here is weak, as when the model is known to write one.
+  bool as_written = false;
 
-  [[nodiscard]] MemoryOrder of(std::string_view label) const;
+  /// Nothing if the step keeps the order that the model gives it.
+  [[nodiscard]] std::optional<MemoryOrder> override_of(std::string_view label,
+                                                       MemoryOrder written) const;
+  /// Whether runs follow RC11, and are not just interleavings.
   [[nodiscard]] bool weak() const;
+  /// Whether a replay has to be told.
+  [[nodiscard]] bool stated() const { return standard || as_written || !by_label.empty(); }
   /// "acq-rel,wa=seq-cst"
   [[nodiscard]] std::string text() const;
 };
-
-[[nodiscard]] std::string_view name_of(MemoryOrder order);
 
 /// Reads the form that `text` writes. Throws `BadInput`.
 [[nodiscard]] MemoryOrders parse_memory_orders(std::string_view text);

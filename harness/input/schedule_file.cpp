@@ -10,30 +10,16 @@ namespace snapcheck {
 namespace {
 
 constexpr std::string_view format = "snapcheck-schedule";
-constexpr int version = 1;
+constexpr int newest_version = 2;
 constexpr std::size_t most_megabytes = 4;
 
 std::string record_of(const History& history, StepId id) {
-  return fmt::format("{} {} {}", history.thread_of(id), history.steps[id].site->label,
-                     history.register_of(id).name);
+  return fmt::format(
+      "{} {} {}", history.thread_of(id), history.steps[id].site->label,
+      history.steps[id].access == Access::fence ? "fence" : history.register_of(id).name);
 }
 
 }  // namespace
-
-std::vector<int> stale_steps(const Script& script) {
-  std::vector<int> steps;
-  for (const StaleRead read : script.stale) steps.insert(steps.end(), read.back, read.step + 1);
-  return steps;
-}
-
-std::vector<StaleRead> stale_reads(const std::vector<int>& steps) {
-  std::map<int, int> counts;
-  for (const int step : steps) ++counts[std::max(step, 0)];
-  std::vector<StaleRead> reads;
-  reads.reserve(counts.size());
-  for (const auto& [step, back] : counts) reads.push_back({step - 1, back});
-  return reads;
-}
 
 void ScheduleFile::require_same_steps(const History& replayed) const {
   for (StepId id = 0; id < replayed.size() && id < static_cast<StepId>(recorded.size()); ++id) {
@@ -50,7 +36,7 @@ void ScheduleFile::require_same_steps(const History& replayed) const {
 
 ScheduleFile load_schedule(const std::string& path) {
   const Record file = Record::parse(read_text(path, most_megabytes), printable(path));
-  file.require_format(format, version);
+  file.require_format(format, newest_version);
   const auto cells = file.has("cells") ? std::optional(file.number("cells")) : std::nullopt;
   ScheduleFile loaded{file.text("model"), {}, {}, {}, {}};
   const std::string scenario = file.text("scenario");
@@ -64,7 +50,8 @@ ScheduleFile load_schedule(const std::string& path) {
   loaded.script.schedule = file.has("schedule") && file.field("schedule").is_string()
                                ? parse_numbers(file.text("schedule"), "the schedule")
                                : file.numbers("schedule");
-  if (file.has("stale")) loaded.script.stale = stale_reads(file.numbers("stale"));
+  if (file.has("stale")) loaded.script.stale = file.numbers("stale");
+  if (file.has("early")) loaded.script.early = file.numbers("early");
   loaded.script.endless = file.flag("endless");
   if (file.has("recorded")) loaded.recorded = file.texts("recorded");
   if (file.has("check")) loaded.check = file.texts("check");
@@ -75,12 +62,15 @@ void save_schedule(const std::string& path, std::string_view model, const Memory
                    const History& history, const std::vector<std::string>& check) {
   const Scenario scenario{history.ops, history.cells};
   const Script script = script_of(history);
+  // A run that version 1 can hold is saved as that, so that an older snapcheck can replay it.
+  const int version = memory.stated() || script.endless ? newest_version : 1;
   Json file{{"format", format},        {"version", version},
             {"model", model},          {"scenario", scenario.text()},
             {"cells", scenario.cells}, {"schedule", script.schedule}};
+  if (memory.stated()) file["memory"] = memory.text();
   if (memory.weak()) {
-    file["memory"] = memory.text();
-    file["stale"] = stale_steps(script);
+    file["stale"] = script.stale;
+    file["early"] = script.early;
   }
   if (script.endless) file["endless"] = true;
   if (!check.empty()) file["check"] = check;

@@ -26,8 +26,4 @@ struct ScheduleFile {
 void save_schedule(const std::string& path, std::string_view model, const MemoryOrders& memory,
                    const History& history, const std::vector<std::string>& check = {});
 
-/// Step numbers from 1, each listed once for every store that its read goes back.
-[[nodiscard]] std::vector<int> stale_steps(const Script& script);
-[[nodiscard]] std::vector<StaleRead> stale_reads(const std::vector<int>& steps);
-
 }  // namespace snapcheck

@@ -2,11 +2,16 @@
 
 namespace snapcheck {
 
+void Script::append(ThreadId thread, bool loads, int back) {
+  schedule.push_back(thread);
+  std::vector<int>& list = loads ? stale : early;
+  list.insert(list.end(), back, static_cast<int>(schedule.size()));
+}
+
 Script script_of(const History& history) {
-  Script script{history.schedule(), {}, !history.endless_cycles.empty()};
-  for (StepId id = 0; id < history.size(); ++id) {
-    if (const int back = history.staleness(id); back > 0) script.stale.push_back({id, back});
-  }
+  Script script{.schedule = {}, .endless = !history.endless_cycles.empty()};
+  for (const Step& step : history.steps)
+    script.append(history.ops[step.op].thread, step.reads(), step.back);
   return script;
 }
 

@@ -1,25 +1,24 @@
-// All that it takes to repeat a run: who took each step, and which loads read an old value.
+// All that it takes to repeat a run: who took each step, and which steps passed over a store.
 #pragma once
 
 #include "checks/history/history.hpp"
 
 namespace snapcheck {
 
-/// A load that returns a value `back` stores before the latest.
-struct StaleRead {
-  StepId step = 0;
-  int back = 1;
-
-  bool operator==(const StaleRead&) const = default;
-};
-
 /// One run, in full.
 struct Script {
   Schedule schedule;
-  std::vector<StaleRead> stale = {};
+  /// Under weak memory: the steps that read an old value, and the stores that take effect before an
+  /// earlier one. Each is its number from 1, listed once for every store that it passes over.
+  std::vector<int> stale = {};
+  std::vector<int> early = {};
   /// The run is to be judged as the start of one whose threads go on for ever.
   bool endless = false;
 
+  /// Whether every step sees, and comes after, all the stores before it.
+  [[nodiscard]] bool in_order() const { return stale.empty() && early.empty(); }
+  /// Adds a step that passes over `back` stores.
+  void append(ThreadId thread, bool loads, int back);
   bool operator==(const Script&) const = default;
 };
 

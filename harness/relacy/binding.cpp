@@ -125,8 +125,7 @@ class Steered : public Base {
   int started_ = 0;
 };
 
-/// Built on the random scheduler, under which a load may look back furthest, so that a run from
-/// any search can be replayed.
+/// It makes no choice of its own.
 class Scripted : public Steered<Random> {
  public:
   using Steered::Steered;
@@ -136,9 +135,7 @@ class Scripted : public Steered<Random> {
     return start();
   }
 
-  static unsigned rand(unsigned /*limit*/, rl::sched_type /*type*/) {
-    return program->look_further_back() ? 1 : 0;
-  }
+  static unsigned rand(unsigned /*limit*/, rl::sched_type /*type*/) { return 0; }
 };
 
 /// Relacy never frees a context's stacks, so there is one context for each scheduler, for good.
@@ -193,16 +190,16 @@ bool run(Scheduler scheduler, Program& to_run) {
 
 void yield() { rl::ctx().sched(); }
 
-int load(RegisterId reg, MemoryOrder order) {
+int load(RegisterId reg) {
   const rl::preemption_disabler one_step(rl::ctx());
-  constexpr std::array orders{rl::mo_seq_cst, rl::mo_acquire, rl::mo_relaxed};
-  return atomic(reg)->load(orders[static_cast<std::size_t>(order)], RL_INFO);
+  return atomic(reg)->load(rl::mo_seq_cst, RL_INFO);
 }
 
-void store(RegisterId reg, int step, MemoryOrder order) {
+void store(RegisterId reg, int step) {
   const rl::preemption_disabler one_step(rl::ctx());
-  constexpr std::array orders{rl::mo_seq_cst, rl::mo_release, rl::mo_relaxed};
-  atomic(reg)->store(step, orders[static_cast<std::size_t>(order)], RL_INFO);
+  atomic(reg)->store(step, rl::mo_seq_cst, RL_INFO);
 }
+
+int choose(int count) { return static_cast<int>(rl::ctx().rand(count, rl::sched_type_user)); }
 
 }  // namespace snapcheck::relacy

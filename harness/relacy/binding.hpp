@@ -3,7 +3,6 @@
 
 #include <cstdint>
 
-#include "harness/input/memory_orders.hpp"
 #include "snapcheck/access.hpp"
 #include "snapcheck/types.hpp"
 
@@ -22,8 +21,6 @@ class Program {
   virtual void run_thread(ThreadId thread) = 0;
   /// An unfinished thread that must go next, or `free_choice` to leave it to the scheduler.
   virtual ThreadId dictate() = 0;
-  /// Under `scripted`: whether the load in progress goes one more store back.
-  virtual bool look_further_back() = 0;
 
  protected:
   ~Program() = default;
@@ -38,7 +35,9 @@ bool run(Scheduler scheduler, Program& to_run);
 /// From a thread of the program: the one point of choice before each step.
 void yield();
 /// Each register is a Relacy atomic that holds the number of the step that wrote it, or -1.
-int load(RegisterId reg, MemoryOrder order);
-void store(RegisterId reg, int step, MemoryOrder order);
+int load(RegisterId reg);
+void store(RegisterId reg, int step);
+/// Under `full` and `bound`: a number below `count`. The scheduler comes back for each in turn.
+int choose(int count);
 
 }  // namespace snapcheck::relacy

@@ -42,6 +42,15 @@ Runner::Chooser by_priorities(std::mt19937_64& random, int depth, int steps) {
   };
 }
 
+Runner::Chooser in_turn() {
+  return [t = ThreadId{max_threads - 1}](ThreadSet ready) mutable {
+    do {
+      t = (t + 1) % max_threads;
+    } while (!ready[t]);
+    return std::optional(t);
+  };
+}
+
 Runner::Chooser following(Schedule schedule) {
   return [steps = std::move(schedule), at = std::size_t{0}](ThreadSet ready) mutable {
     while (at < steps.size() && !ready[steps[at]]) ++at;
@@ -61,7 +70,7 @@ std::vector<History> random_runs(Runner& runner, unsigned count, const Schedule&
   std::vector<History> runs;
   runs.reserve(count);
   for (unsigned seed = 0; seed < count; ++seed)
-    runs.push_back(runner.run(at_random(seed), prefix).history);
+    runs.push_back(runner.run(at_random(seed), {prefix}).history);
   return runs;
 }
 

@@ -16,6 +16,8 @@ namespace snapcheck {
 /// that needs `depth` orderings then shows with a chance of at least 1 / (threads *
 /// steps^(depth-1)).
 [[nodiscard]] Runner::Chooser by_priorities(std::mt19937_64& random, int depth, int steps);
+/// Each thread that has not finished takes a step, round and round.
+[[nodiscard]] Runner::Chooser in_turn();
 /// Follows a schedule, passing over the steps of threads that have finished.
 [[nodiscard]] Runner::Chooser following(Schedule schedule);
 /// Follows a schedule up to the first step that cannot be taken.

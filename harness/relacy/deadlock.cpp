@@ -10,12 +10,12 @@ namespace snapcheck {
 
 /// A deadlock can be certain well before anyone waits. So the threads go on in turn for a while,
 /// and those that are left are asked what they did last.
-std::string deadlock_text(Runner& runner, const Schedule& stuck) {
+std::string deadlock_text(Runner& runner, const Script& stuck) {
   constexpr int turns = max_op_steps / 2;
   const int threads = runner.instance().threads();
-  Schedule in_turn;
-  for (int step = 0; step < turns * threads; ++step) in_turn.push_back(step % threads);
-  const History history = runner.run(following(in_turn), stuck).history;
+  Schedule rounds;
+  for (int step = 0; step < turns * threads; ++step) rounds.push_back(step % threads);
+  const History history = runner.run(following(rounds), stuck).history;
 
   std::string text = fmt::format(
       "{} is faulty: a loop that never ends: after this schedule, no way of going on lets every "
@@ -27,7 +27,7 @@ std::string deadlock_text(Runner& runner, const Schedule& stuck) {
     int recent = turns / 4;
     for (StepId id = history.size() - 1; id >= 0 && recent > 0; --id) {
       const Step& step = history.steps[id];
-      if (step.op != op) continue;
+      if (step.op != op || step.access == Access::fence) continue;
       places.insert(fmt::format("{} at {}:{}", history.register_of(id).name, step.site->file,
                                 step.site->line));
       --recent;

@@ -6,6 +6,6 @@
 namespace snapcheck {
 
 /// The message for a schedule after which the threads can never all finish.
-[[nodiscard]] std::string deadlock_text(Runner& runner, const Schedule& stuck);
+[[nodiscard]] std::string deadlock_text(Runner& runner, const Script& stuck);
 
 }  // namespace snapcheck

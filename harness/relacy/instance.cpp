@@ -52,9 +52,9 @@ void Instance::forget_values_beyond(const ValueCounts& counts) {
   }
 }
 
-const Site* Instance::site_of(const Label& label) {
-  std::vector<const Site*>& on_line = sites_[{label.file, label.line}];
-  for (const Site* known : on_line) {
+Site* Instance::site_of(const Label& label) {
+  std::vector<Site*>& on_line = sites_[{label.file, label.line}];
+  for (Site* known : on_line) {
     if (known->label == label.text) return known;
   }
   Site& site = *layout_->sites.emplace_back(

@@ -44,7 +44,7 @@ class Instance {
   [[nodiscard]] std::string_view bytes_of(RegisterId reg, ValueId value) const {
     return tables_[reg].values[value];
   }
-  const Site* site_of(const Label& label);
+  Site* site_of(const Label& label);
   /// Why a step cannot play the role that the witness gives its label. Empty if it can.
   [[nodiscard]] std::string miscast(const Site& site, RegisterId reg) const;
 
@@ -60,7 +60,7 @@ class Instance {
   Problem problem_;
   std::shared_ptr<Layout> layout_ = std::make_shared<Layout>();
   std::deque<Table> tables_;
-  absl::flat_hash_map<std::pair<const char*, int>, std::vector<const Site*>> sites_;
+  absl::flat_hash_map<std::pair<const char*, int>, std::vector<Site*>> sites_;
 };
 
 }  // namespace snapcheck

@@ -6,8 +6,17 @@
 
 #include "harness/input/errors.hpp"
 #include "harness/relacy/known_pasts.hpp"
+#include "harness/relacy/weak_memory.hpp"
 
 namespace snapcheck {
+namespace {
+
+std::string cannot_pass_over(int step, bool loads, std::ptrdiff_t back, const Problem& problem) {
+  return fmt::format("step {} cannot {} {} back under memory order {}: RC11 allows no such run",
+                     step, loads ? "read" : "take effect", back, problem.memory.text());
+}
+
+}  // namespace
 
 /// The scenario as a program for Relacy: each of its threads carries one thread of the model, and
 /// takes that thread's steps on Relacy's atomics.
@@ -15,6 +24,7 @@ class Runner::ScenarioProgram final : public relacy::Program {
  public:
   explicit ScenarioProgram(RunningModel& model) : model_(model), pasts_(model) {
     run_.history = model.instance().blank_history();
+    if (problem().memory.weak()) weak_.emplace(model, run_.history);
   }
 
   void plan(const Scenario& scenario) {
@@ -32,6 +42,7 @@ class Runner::ScenarioProgram final : public relacy::Program {
     stopping_ = false;
     unfinished_.reset();
     run_.history.rewind();
+    if (weak_) weak_->clear();
     run_.next.fill({});
     run_.long_loop = nullptr;
     pasts_.make_room();
@@ -84,13 +95,6 @@ class Runner::ScenarioProgram final : public relacy::Program {
     return unfinished_from(0);
   }
 
-  bool look_further_back() override {
-    if (stale_ != nullptr) return (*stale_)();
-    const auto read =
-        std::ranges::find(script_->stale, StepId(run_.history.size()), &StaleRead::step);
-    return read != script_->stale.end() && looked_back_++ < read->back;
-  }
-
   [[nodiscard]] ThreadId unfinished_from(ThreadId t) const {
     while (!unfinished_[t]) t = (t + 1) % max_threads;
     return t;
@@ -106,45 +110,55 @@ class Runner::ScenarioProgram final : public relacy::Program {
       if (!pause.next) return run_.history.finish(pause.result);
       const Action action = *pause.next;
       if (steps > max_op_steps) throw Fault(endless(listed, action), run_.history);
-      if (searching_ && steps > max_op_steps / 2 && run_.long_loop == nullptr)
+      if (searching_ && run_.long_loop == nullptr && seems_to_spin(op, action, steps))
         run_.long_loop = action.site;
-      const MemoryOrder order = order_of(action);
       run_.next[t] = action;
       relacy::yield();
       if (stopping_) return;
       run_.next[t].reset();
-      past = pasts_.resume(listed, past, take(op, action, order));
+      past =
+          pasts_.resume(listed, past, weak_ ? take_weakly(op, action, *weak_) : take(op, action));
     }
   }
 
-  Reply take(OpId op, const Action& action, MemoryOrder order) {
+  /// Under weak memory these searches cannot pass anyway, and each round multiplies their choices.
+  [[nodiscard]] bool seems_to_spin(OpId op, const Action& action, int steps) const {
+    constexpr int rounds = 8;
+    return steps > max_op_steps / 2 ||
+           (weak_ && std::ranges::count_if(run_.history.steps, [&](const Step& step) {
+                       return step.op == op && step.site == action.site && step.reg == action.reg;
+                     }) >= rounds);
+  }
+
+  Reply take(OpId op, const Action& action) {
     History& history = run_.history;
-    Step step{op, action.access, action.reg, action.site};
-    looked_back_ = 0;
-    const StepId source = step.reads() ? relacy::load(action.reg, order) : undefined;
-    Reply reply = 0;
-    if (step.conditional()) {
-      step.link = history.latest_link(op, action.reg);
-      reply = history.source_of(step.link) == source ? 1 : 0;
-    } else if (step.reads()) {
-      reply = step.read = history.written_by(source);
-    }
-    step.written = model_.stored(action, reply);
-    if (step.writes()) relacy::store(action.reg, history.size(), order);
-    step.succeeded = succeeds(action, reply);
+    const bool conditional = uses_link(action.access);
+    const bool loads = conditional || returns_value(action.access);
+    const StepId source = loads ? relacy::load(action.reg) : undefined;
+    const StepId link = conditional ? history.latest_link(op, action.reg) : undefined;
+    Reply reply = returns_value(action.access) ? history.written_by(source) : Reply(0);
+    if (conditional) reply = history.source_of(link) == source ? 1 : 0;
+    Step step = step_of(op, action, reply, model_.stored(action, reply));
+    step.link = link;
+    if (step.writes()) relacy::store(action.reg, history.size());
     history.append(step, source);
     return reply;
   }
 
-  [[nodiscard]] MemoryOrder order_of(const Action& action) const {
-    const MemoryOrder order = problem().memory.of(action.site->label);
-    const RegisterInfo& reg = model_.instance().info(action.reg);
-    if (order == MemoryOrder::seq_cst || reg.kind == RegisterKind::atomic) return order;
-    throw BadInput(fmt::format(
-        "'{}' cannot run at {}: {} is {} register, and only plain registers have weaker orders. "
-        "Name the labels to weaken, as in --memory LABEL={}.",
-        action.site->label, name_of(order), reg.name,
-        reg.kind == RegisterKind::llsc ? "an LL/SC" : "a read-modify-write", name_of(order)));
+  Reply take_weakly(OpId op, const Action& action, WeakMemory& memory) {
+    const int number = run_.history.size() + 1;
+    const bool loads = action.access != Access::write;
+    auto back =
+        static_cast<int>(std::ranges::count(loads ? script_->stale : script_->early, number));
+    if (searching_ && number > std::ssize(script_->schedule) && run_.long_loop == nullptr) {
+      const std::vector<int> choices = memory.choices(op, action);
+      const auto count = static_cast<int>(choices.size());
+      int chosen = stale_ == nullptr && count > 1 ? relacy::choose(count) : 0;
+      while (stale_ != nullptr && chosen + 1 < count && (*stale_)()) ++chosen;
+      back = choices[chosen];
+    }
+    if (const std::optional<Reply> reply = memory.take(op, action, back)) return *reply;
+    throw BadInput(cannot_pass_over(number, loads, back, problem()));
   }
 
   [[nodiscard]] std::string endless(OpId op, const Action& last) const {
@@ -163,9 +177,9 @@ class Runner::ScenarioProgram final : public relacy::Program {
   bool searching_ = false;
   bool stopping_ = false;
   ThreadSet unfinished_;
-  int looked_back_ = 0;
   std::exception_ptr error_;
   Run run_;
+  std::optional<WeakMemory> weak_;
 };
 
 Runner::Runner(const Problem& problem)
@@ -186,17 +200,19 @@ const Run& Runner::replay(const Script& script) {
         t >= 0 && t < threads ? fmt::format("which has finished in {}", problem().info().name)
                               : fmt::format("but the scenario has threads 0 to {}", threads - 1)));
   }
-  for (const StaleRead read : script.stale) {
-    if (read.step < 0 || read.step >= at || run.history.staleness(read.step) != read.back) {
-      throw BadInput(fmt::format("step {} cannot read {} back under memory order {}",
-                                 std::int64_t{read.step} + 1, read.back, problem().memory.text()));
+  const Script taken = script_of(run.history);
+  for (const auto list : {&Script::stale, &Script::early}) {
+    for (const int step : script.*list) {
+      const auto back = std::ranges::count(script.*list, step);
+      if (std::ranges::count(taken.*list, step) != back)
+        throw BadInput(cannot_pass_over(step, list == &Script::stale, back, problem()));
     }
   }
   return run;
 }
 
-const Run& Runner::run(const Chooser& choose, const Schedule& prefix) {
-  return program_->run(relacy::Scheduler::scripted, {prefix}, &choose, nullptr);
+const Run& Runner::run(const Chooser& choose, const Script& prefix) {
+  return program_->run(relacy::Scheduler::scripted, prefix, &choose, nullptr);
 }
 
 const Run& Runner::sample(const Chooser& choose, const std::function<bool()>& stale,

@@ -37,9 +37,9 @@ class Runner {
 
   /// Follows a script and stops where it does. Throws `BadInput` if it does not fit.
   const Run& replay(const Script& script);
-  const Run& run(const Chooser& choose, const Schedule& prefix = {});
+  const Run& run(const Chooser& choose, const Script& prefix = {});
   /// As `run`, but a loop that goes on and on is scheduled fairly, and under weak memory `stale`
-  /// says whether a load goes one more store back.
+  /// says whether a step passes over one more store.
   const Run& sample(const Chooser& choose, const std::function<bool()>& stale,
                     const Schedule& prefix);
   /// The next run of one of Relacy's schedulers below a prefix. `more` is false after its last.

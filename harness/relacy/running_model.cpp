@@ -78,6 +78,19 @@ bool points_into(const Fiber& fiber, std::string_view bytes) {
   return false;
 }
 
+MemoryOrder order_meant_by(std::memory_order order) {
+  switch (order) {
+    case std::memory_order_relaxed: return MemoryOrder::relaxed;
+    // Every compiler treats consume as acquire.
+    case std::memory_order_consume:
+    case std::memory_order_acquire: return MemoryOrder::acquire;
+    case std::memory_order_release: return MemoryOrder::release;
+    case std::memory_order_acq_rel: return MemoryOrder::acq_rel;
+    case std::memory_order_seq_cst: return MemoryOrder::seq_cst;
+  }
+  throw Misconduct("it gave a step a memory order that does not exist");
+}
+
 }  // namespace
 
 bool succeeds(const Action& action, Reply reply) {
@@ -203,7 +216,7 @@ Pause RunningModel::advance(OpId op, Rules rules, bool at_start) try {
 Action RunningModel::admit(const detail::Request& request, ThreadId thread) {
   if (request.reg < 0 || request.reg >= instance_.register_count())
     throw Misconduct("it used a register that is not one of its own");
-  const Site& site = *instance_.site_of(request.label);
+  Site& site = *instance_.site_of(request.label);
   const auto place = [&] {
     return fmt::format("'{}' on {} at {}:{}", site.label, instance_.info(request.reg).name,
                        site.file, site.line);
@@ -226,7 +239,45 @@ Action RunningModel::admit(const detail::Request& request, ThreadId thread) {
   const auto id = [&](std::string_view bytes) {
     return bytes.empty() ? undefined : id_of(request.reg, bytes);
   };
-  return {request.access, request.reg, &site, id(request.operand), id(request.expected)};
+  Action action{request.access, request.reg, &site, id(request.operand), id(request.expected)};
+  give_orders(action, request, site);
+  return action;
+}
+
+void RunningModel::give_orders(Action& action, const detail::Request& request, Site& site) const {
+  const bool is_fence = action.access == Access::fence;
+  const bool loads = !is_fence && action.access != Access::write;
+  const bool stores = defined(action.operand);
+  const bool can_fail =
+      stores && (action.access == Access::compare_and_swap || uses_link(action.access));
+  const bool plain = !is_fence && instance_.info(action.reg).kind == RegisterKind::plain;
+  action.order = plain ? MemoryOrder::plain : order_meant_by(request.order);
+  action.on_failure = can_fail ? order_meant_by(request.on_failure) : action.order;
+  const auto place = [&] { return fmt::format("'{}' at {}:{}", site.label, site.file, site.line); };
+  if (fitted(action.order, loads, stores) != action.order) {
+    throw Misconduct(fmt::format("{} is {}, which C++ does not allow for a {}", place(),
+                                 name_of(action.order), loads ? "load" : "store"));
+  }
+  if (can_fail && fitted(action.on_failure, true, false) != action.on_failure) {
+    throw Misconduct(fmt::format("{} is {} on failure, which C++ does not allow", place(),
+                                 name_of(action.on_failure)));
+  }
+  site.loads = site.loads || loads;
+  site.stores = site.stores || stores;
+  site.written = action.order;
+
+  const MemoryOrders& memory = instance_.problem().memory;
+  if (const auto given = memory.override_of(site.label, action.order)) {
+    action.order = fitted(*given, loads, stores);
+    action.on_failure = can_fail ? fitted(*given, true, false) : action.order;
+  } else if (const MemoryOrder weakest = std::min(action.order, action.on_failure);
+             weakest != MemoryOrder::seq_cst && !memory.as_written) {
+    throw MetWeakOrder(fmt::format(
+        "in {}, {} is {}, and this knows only seq-cst memory. check honours the orders that a "
+        "model "
+        "writes. To take every access as atomic and seq_cst instead, add --memory all-seq-cst",
+        instance_.problem().info().name, place(), name_of(weakest)));
+  }
 }
 
 ValueId RunningModel::id_of(RegisterId reg, std::string_view bytes) {

@@ -18,12 +18,16 @@ struct Action {
   const Site* site = nullptr;
   ValueId operand = undefined;
   ValueId expected = undefined;
+  /// After `--memory` has had its say.
+  MemoryOrder order = MemoryOrder::seq_cst;
+  MemoryOrder on_failure = MemoryOrder::seq_cst;
 
   bool operator==(const Action&) const = default;
 
   template <class Hash>
   friend Hash AbslHashValue(Hash hash, const Action& a) {
-    return Hash::combine(std::move(hash), a.access, a.reg, a.site, a.operand, a.expected);
+    return Hash::combine(std::move(hash), a.access, a.reg, a.site, a.operand, a.expected, a.order,
+                         a.on_failure);
   }
 };
 
@@ -33,6 +37,19 @@ using Reply = ValueId;
 
 /// What the step returns to an SC, a VL or a CAS. True for any other.
 [[nodiscard]] bool succeeds(const Action& action, Reply reply);
+
+/// The step that an action turns out to be. Its link, time and `back` are left to be filled in.
+[[nodiscard]] inline Step step_of(OpId op, const Action& action, Reply reply, ValueId written) {
+  Step step{op,
+            action.access,
+            action.reg,
+            action.site,
+            returns_value(action.access) ? reply : undefined,
+            written,
+            succeeds(action, reply)};
+  step.order = step.succeeded ? action.order : action.on_failure;
+  return step;
+}
 
 /// Where an operation has got to: its next step, or its end.
 struct Pause {
@@ -97,6 +114,7 @@ class RunningModel {
   const Call& give_turn(ThreadId thread, Rules rules);
   Pause advance(OpId op, Rules rules, bool at_start);
   Action admit(const detail::Request& request, ThreadId thread);
+  void give_orders(Action& action, const detail::Request& request, Site& site) const;
   ValueId id_of(RegisterId reg, std::string_view bytes);
 
   std::shared_ptr<Sandbox> sandbox_ = Sandbox::shared();

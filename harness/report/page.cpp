@@ -41,7 +41,8 @@ Exhibit::Frame frame_after(const History& history, int steps,
                               name_of(history.ops, step.op), describe(history, id));
   if (op.span.end == id)
     frame.caption += op.is_scan() ? " It returns " + fate_of(op) + '.' : " It returns.";
-  frame.touched = static_cast<int>(std::ranges::find(shown, step.reg) - shown.begin());
+  if (step.access != Access::fence)
+    frame.touched = static_cast<int>(std::ranges::find(shown, step.reg) - shown.begin());
   frame.file = step.site->file;
   frame.line = step.site->line;
   return frame;

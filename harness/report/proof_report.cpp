@@ -133,6 +133,7 @@ std::string report_text(const Proof& proof, std::string_view program) {
                         counted(options.client->cells, "cell"))
           : fmt::format("{} with every client of {}{}\n", model.name, sizes_of(options),
                         options.contract == Contract{} ? "" : " that its contract allows");
+  if (options.memory.stated()) text += "Memory is taken to be " + options.memory.text() + ".\n";
   if (const auto breach = options.client
                               ? breach_of(model.contract, menu_of(*options.client, 1).all)
                               : std::nullopt) {
@@ -168,6 +169,7 @@ Json json_of(const Proof& proof, std::string_view program) {
             {"cells", cells_of(options)},
             {"values", options.values},
             {"simple", options.simple},
+            {"memory", options.memory.text()},
             {"reason", or_null(proof.shortfall)},
             {"warning", or_null(warning_of(proof).value_or(""))},
             {"states", proof.states()},

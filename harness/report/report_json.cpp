@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "harness/input/schedule_file.hpp"
 #include "harness/report/words.hpp"
 
 namespace snapcheck {
@@ -32,7 +31,8 @@ Json json_of(const Execution& execution, std::string_view program) {
   Json json = Json::object();
   if (!execution.broken.empty()) json["property"] = execution.broken[0].property->id;
   json["schedule"] = script.schedule;
-  json["stale"] = stale_steps(script);
+  json["stale"] = script.stale;
+  json["early"] = script.early;
   if (!history.cycles.empty())
     json["cycle"] = {{"first", history.cycles[0].first + 1}, {"last", history.cycles[0].end}};
   if (const auto& cycles = history.endless_cycles; !cycles.empty())
@@ -63,6 +63,7 @@ Json json_of(const Judgement& judgement, std::string_view program) {
   json["warning"] = warning ? Json(*warning) : Json();
   json["states"] = judgement.states;
   json["runs"] = judgement.runs;
+  json["executions"] = judgement.search == Search::rc11 ? Json(judgement.executions_met) : Json();
   json["interleavings"] = count_of(judgement.interleavings);
   json["outcomes"] = judgement.outcomes;
   json["max_steps"] = {{"write", judgement.longest.write}, {"scan", judgement.longest.scan}};

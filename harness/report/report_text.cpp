@@ -10,7 +10,15 @@
 namespace snapcheck {
 namespace {
 
+constexpr std::string_view meaning_under_rc11 =
+    "Under weak memory the results are judged by sequential consistency: they must fit one order "
+    "that keeps each thread's own. That is less than linearizability, since a scan may miss a "
+    "write "
+    "that another thread has finished. RC11, a model of C++'s memory, excludes load buffering, in "
+    "which a relaxed load reads a store that comes after it.";
+
 std::string coverage_of(const Judgement& judgement) {
+  if (judgement.search == Search::rc11) return counted(judgement.executions_met, "execution");
   std::string text = judgement.search == Search::states
                          ? counted(judgement.states, "state")
                          : fmt::format("{} of Relacy's {} search", counted(judgement.runs, "run"),
@@ -54,7 +62,10 @@ std::string longest_text(const Judgement& judgement) {
   };
   const StepBounds bounds = judgement.problem.bounds();
   return fmt::format(
-      "\nLongest {}: write {}, scan {}.\n", judgement.all_outcomes ? "operations" : "seen",
+      "\nLongest {}: write {}, scan {}.\n",
+      judgement.all_outcomes && !(judgement.search == Search::rc11 && judgement.spins)
+          ? "operations"
+          : "seen",
       against(judgement.longest.write, bounds.write), against(judgement.longest.scan, bounds.scan));
 }
 
@@ -167,7 +178,10 @@ std::string headline_of(const Judgement& judgement) {
                        size_of(judgement.executions[0].history));
   }
   if (judgement.verdict() == Verdict::holds) {
-    return fmt::format("HOLDS on every interleaving: {}.", coverage_of(judgement));
+    return fmt::format(
+        "HOLDS on every {}: {}.",
+        judgement.search == Search::rc11 ? "execution that RC11 allows" : "interleaving",
+        coverage_of(judgement));
   }
   return fmt::format("INCOMPLETE: {}. No violation was shown in {}.", judgement.shortfall,
                      coverage_of(judgement));
@@ -183,6 +197,7 @@ std::string report_text(const Judgement& judgement, std::string_view program) {
   if (judgement.verdict() == Verdict::violated && !judgement.shortfall.empty()) {
     text += paragraph("The search was not exhaustive: " + judgement.shortfall + '.');
   }
+  if (judgement.search == Search::rc11) text += paragraph(meaning_under_rc11);
   if (const auto warning = warning_of(judgement)) text += paragraph(*warning);
   if (const auto& runs = judgement.executions; !runs.empty()) {
     const char* quality =

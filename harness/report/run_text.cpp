@@ -73,7 +73,10 @@ std::string steps_text(const History& history, const std::vector<StepId>& marked
                     describe(history, id)));
     if (op.span.end == id) add("", op.is_scan() ? "└ returns " + to_text(op.result) : "└ returns");
   }
-  return "Steps\n" + table(rows);
+  return (history.is_weak()
+              ? "Steps, each with its order, and for a load the step that it read from\n"
+              : "Steps\n") +
+         table(rows);
 }
 
 }  // namespace

@@ -148,7 +148,8 @@ class Drawing {
   static std::string_view shape(Timeline::Mark::Shape shape) {
     constexpr std::array shapes{R"(<circle class="read" r="5"/>)",
                                 R"(<rect class="write" x="-5" y="-5" width="10" height="10"/>)",
-                                R"(<path class="failure" d="M-5 -5l10 10m0 -10l-10 10"/>)"};
+                                R"(<path class="failure" d="M-5 -5l10 10m0 -10l-10 10"/>)",
+                                R"(<path class="failure" d="M-2 -7v14m4 0v-14"/>)"};
     return shapes[shape];
   }
 
@@ -166,6 +167,8 @@ class Drawing {
     entry(true, shape(Mark::read), "read");
     entry(std::ranges::count(t_.marks, Mark::failure, &Mark::shape) != 0, shape(Mark::failure),
           "failed");
+    entry(std::ranges::count(t_.marks, Mark::fence, &Mark::shape) != 0, shape(Mark::fence),
+          "fence");
     entry(true, R"(<g class="arrow reads"><path d="M-10 0h20"/></g>)", "reads from");
     entry(std::ranges::any_of(t_.arrows, [](auto& arrow) { return !arrow.forwards.empty(); }),
           R"(<g class="arrow forwards"><path d="M-10 0h20"/></g>)", "forwarded");

@@ -20,11 +20,14 @@ void add_steps(const History& h, Timeline& timeline) {
   for (StepId id = 0; id < h.size(); ++id) {
     const Step& step = h.steps[id];
     const RegisterInfo& reg = h.register_of(id);
-    const Mark::Shape shape = step.writes() ? Mark::write : Mark::read;
+    const bool fence = step.access == Access::fence;
+    const Mark::Shape shape = fence ? Mark::fence : step.writes() ? Mark::write : Mark::read;
+    const std::string_view note = step.back == 0 ? "" : step.reads() ? " stale" : " early";
     timeline.numbers.push_back(id + 1);
     timeline.marks.push_back(
         {h.thread_of(id), step.succeeded ? shape : Mark::failure, step.site->label,
-         reg.name == reg.array ? "" : std::to_string(reg.cell), describe(h, id)});
+         (fence || reg.name == reg.array ? "" : std::to_string(reg.cell)).append(note),
+         describe(h, id)});
     const StepId source = h.source_of(id);
     if (source >= 0 && returns_value(step.access)) timeline.arrows.push_back({source, id, ""});
   }

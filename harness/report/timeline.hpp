@@ -20,12 +20,12 @@ struct Timeline {
   };
 
   struct Mark {
-    enum Shape : std::uint8_t { read, write, failure };
+    enum Shape : std::uint8_t { read, write, failure, fence };
 
     int lane;
     Shape shape;
     std::string label;
-    /// The cell, for a step on an array.
+    /// The cell, for a step on an array, and a word if it passed over a store.
     std::string subscript;
     std::string detail;
     /// Part of a virtual scan that is shown as a band.

@@ -6,15 +6,25 @@
 
 #include "checks/axioms/construction.hpp"
 #include "checks/consistency/sequential.hpp"
-#include "harness/input/schedule_file.hpp"
 #include "harness/tasks/check.hpp"
 
 namespace snapcheck {
 namespace {
 
 std::string_view verb_of(Access access) {
-  constexpr std::array verbs{"read", "write", "LL", "SC", "VL", "CAS", "fetch-add", "exchange"};
+  constexpr std::array verbs{"read", "write",     "LL",       "SC",   "VL",
+                             "CAS",  "fetch-add", "exchange", "fence"};
   return verbs[static_cast<std::size_t>(access)];
+}
+
+std::string effect_of(const Step& step, const RegisterInfo& reg) {
+  const bool simple = step.access == Access::read || step.access == Access::write;
+  const std::string text = simple ? reg.name : fmt::format("{} {}", verb_of(step.access), reg.name);
+  if (!step.succeeded) return text + " fails";
+  if (step.access == Access::exchange)
+    return text + " := " + reg.values[step.written].text + " → " + reg.values[step.read].text;
+  if (step.writes()) return text + " := " + reg.values[step.written].text;
+  return step.conditional() ? text + " holds" : text + " → " + reg.values[step.read].text;
 }
 
 }  // namespace
@@ -27,23 +37,25 @@ std::string counted(std::uint64_t count, std::string_view noun) {
 std::string title_of(const Problem& problem) {
   return fmt::format("{} on {}, {}{}", problem.info().name, problem.scenario.text(),
                      counted(problem.scenario.cells, "cell"),
-                     problem.memory.weak() ? ", memory " + problem.memory.text() : "");
+                     problem.memory.stated() ? ", memory " + problem.memory.text() : "");
 }
 
 std::string describe(const History& history, StepId id) {
   const Step& step = history.steps[id];
-  const RegisterInfo& reg = history.register_of(id);
-  const bool plain = step.access == Access::read || step.access == Access::write;
-  std::string text = plain ? reg.name : fmt::format("{} {}", verb_of(step.access), reg.name);
-  if (!step.succeeded) return text + " fails";
-  if (step.access == Access::exchange)
-    return text + " := " + reg.values[step.written].text + " → " + reg.values[step.read].text;
-  if (step.writes()) return text + " := " + reg.values[step.written].text;
-  if (step.conditional()) return text + " holds";
-  return text + " → " + reg.values[step.read].text + (history.staleness(id) > 0 ? " (stale)" : "");
+  if (step.access == Access::fence) return fmt::format("fence, {}", name_of(step.order));
+  std::string text = effect_of(step, history.register_of(id));
+  if (!history.is_weak()) return text;
+  text += fmt::format(", {}", name_of(step.order));
+  if (const StepId source = history.source_of(id); step.reads())
+    text += source == initially ? ", initial" : fmt::format(", from {}", source + 1);
+  if (step.back == 0) return text;
+  return text + (step.reads()
+                     ? " (stale)"
+                     : fmt::format(" (takes effect before {})", history.first_passed_over(id) + 1));
 }
 
 std::string describe(const Action& action, const Layout& layout) {
+  if (action.access == Access::fence) return "fence";
   const RegisterInfo& reg = layout.registers[action.reg];
   const bool stores = defined(action.operand) && action.access != Access::fetch_add;
   return fmt::format("{} {}{}", verb_of(action.access), reg.name,
@@ -124,10 +136,12 @@ std::string replay_command(std::string_view program, const Problem& problem, con
   std::string options;
   if (scenario.cells != scenario.implied_cells())
     options += fmt::format(" --cells {}", scenario.cells);
-  if (problem.memory.weak()) options += " --memory " + shell_word(problem.memory.text());
+  if (problem.memory.stated()) options += " --memory " + shell_word(problem.memory.text());
   options += fmt::format(" --schedule \"{}\"", fmt::join(script.schedule, " "));
   if (!script.stale.empty())
-    options += fmt::format(" --stale \"{}\"", fmt::join(stale_steps(script), " "));
+    options += fmt::format(" --stale \"{}\"", fmt::join(script.stale, " "));
+  if (!script.early.empty())
+    options += fmt::format(" --early \"{}\"", fmt::join(script.early, " "));
   if (script.endless) options += " --endless";
   options += more_options;
   // Such a name would pass for an option, unless it comes after "--".

@@ -9,7 +9,7 @@ namespace snapcheck {
 [[nodiscard]] std::string counted(std::uint64_t count, std::string_view noun);
 /// "jayanti1 on w0=2 | scan, 1 cell"
 [[nodiscard]] std::string title_of(const Problem& problem);
-/// "A[0] := 2", "LL X → true"
+/// "A[0] := 2", "LL X → true". Under weak memory also its order, and the step that it read from.
 [[nodiscard]] std::string describe(const History& history, StepId id);
 /// "write A[0]", "SC X"
 [[nodiscard]] std::string describe(const Action& action, const Layout& layout);

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "harness/input/errors.hpp"
+#include "harness/relacy/choosers.hpp"
 #include "harness/tasks/counterexample.hpp"
 #include "harness/tasks/searches.hpp"
 #include "harness/threads/recurrence.hpp"
@@ -13,7 +14,8 @@ namespace {
 
 std::string why_none_applies(const Problem& problem) {
   if (problem.memory.weak())
-    return "under weak memory only sequentially-consistent and wait-free do";
+    return "under weak memory only sequentially-consistent, race-free and wait-free do. To take "
+           "every access as atomic and seq_cst, give --memory all-seq-cst";
   return problem.witness() == nullptr
              ? "it has no witness, so only linearizable and the progress conditions do"
              : "its witness or its memory order calls for others";
@@ -69,19 +71,49 @@ std::vector<Scenario> smaller_than(const Scenario& scenario) {
   return smaller;
 }
 
-Judgement check_as_given(const Problem& problem, const CheckOptions& options, Budget& budget) {
-  if (problem.memory.weak() && options.search == Search::states) {
+Judgement search_once(const Problem& problem, const CheckOptions& options, Budget& budget) {
+  const Search kind =
+      options.search.value_or(problem.memory.weak() ? Search::rc11 : Search::states);
+  if (problem.memory.weak() && kind == Search::states) {
     throw BadInput(
-        "the states search knows only seq-cst memory; use --search full, bound, random or pct");
+        "the states search knows only seq-cst memory. Leave out --search, or give --memory "
+        "all-seq-cst");
   }
-  Judgement judgement = working_on(problem, [&] {
-    return blank_judgement(Runner(problem).instance(), options.search, options.names);
-  });
-  const auto search = options.search == Search::states ? search_states : search_under_relacy;
+  Judgement judgement = working_on(
+      problem, [&] { return blank_judgement(Runner(problem).instance(), kind, options.names); });
+  const auto search = kind == Search::states ? search_states
+                      : kind == Search::rc11 ? search_rc11
+                                             : search_under_relacy;
   const std::string stop = working_on(
       problem, [&] { return within_limits([&] { search(options, budget, judgement); }); });
   if (!stop.empty()) judgement.shortfall = stop;
   if (options.explain) keep_only_what_was_shown(judgement);
+  return judgement;
+}
+
+Judgement check_as_given(Problem problem, const CheckOptions& options, Budget& budget) {
+  if (options.search == Search::rc11) problem.memory.as_written = true;
+  return honouring_orders(fit_for(std::move(problem), options.names), [&](const Problem& known) {
+    return search_once(known, options, budget);
+  });
+}
+
+Judgement replay_once(const Problem& problem, const Script& script,
+                      const std::vector<std::string>& names) {
+  Runner runner(problem);
+  Judgement judgement = blank_judgement(runner.instance(), Search::replay, names);
+  History history = working_on(problem, [&] { return runner.replay(script).history; });
+  if (std::ranges::any_of(judgement.checked(), is_about_cycles))
+    history.cycles = cycles_in(history, runner.model());
+  if (script.endless) {
+    if (problem.memory.weak()) throw BadInput("--endless knows only seq-cst memory");
+    history.endless_cycles =
+        working_on(problem, [&] { return endless_cycles_in(problem, script.schedule); });
+  }
+  judgement.executions.push_back(judge_run(problem, history, judgement.checked()));
+  judgement.take_in(judgement.executions[0].subject());
+  judgement.measure(judgement.executions[0].history);
+  judgement.runs = 1;
   return judgement;
 }
 
@@ -91,6 +123,7 @@ Judgement shrink(Judgement judgement, const CheckOptions& options, Budget& budge
   CheckOptions probe = options;
   probe.names = {std::string(judgement.executions[0].broken[0].property->id)};
   probe.explain = probe.keep_going = probe.count = false;
+  probe.any_labels = true;
   Problem problem = judgement.problem;
   for (bool shrunk = true; std::exchange(shrunk, false);) {
     for (Scenario& scenario : smaller_than(problem.scenario)) {
@@ -105,12 +138,23 @@ Judgement shrink(Judgement judgement, const CheckOptions& options, Budget& budge
       problem.scenario.cells == original.cells) {
     return judgement;
   }
-  Judgement smaller = check_as_given(problem, options, budget);
+  CheckOptions again = options;
+  again.any_labels = true;
+  Judgement smaller = check_as_given(problem, again, budget);
   smaller.shrunk_from = original;
   return smaller.executions.empty() ? judgement : smaller;
 }
 
 }  // namespace
+
+Problem fit_for(Problem problem, const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    if (!problem.memory.weak() &&
+        std::ranges::count(named(name), Trait::weak_memory, &Property::applies_to) != 0)
+      problem.memory.as_written = true;
+  }
+  return problem;
+}
 
 bool is_checked_unasked(const Property& property, const ModelInfo& model) {
   const Progress claimed = model.progress.value_or(Progress::wait_free);
@@ -141,25 +185,18 @@ Judgement check(const Problem& problem, const CheckOptions& options, Budget& bud
 
 Judgement replay(const Problem& problem, const Script& script,
                  const std::vector<std::string>& names) {
-  Runner runner(problem);
-  Judgement judgement = blank_judgement(runner.instance(), Search::replay, names);
-  History history = working_on(problem, [&] { return runner.replay(script).history; });
-  if (std::ranges::any_of(judgement.checked(), is_about_cycles))
-    history.cycles = cycles_in(history, runner.model());
-  if (script.endless) {
-    history.endless_cycles =
-        working_on(problem, [&] { return endless_cycles_in(problem, script.schedule); });
-  }
-  judgement.executions.push_back(judge_run(problem, history, judgement.checked()));
-  judgement.take_in(judgement.executions[0].subject());
-  judgement.measure(judgement.executions[0].history);
-  judgement.runs = 1;
-  return judgement;
+  return honouring_orders(fit_for(problem, names),
+                          [&](const Problem& known) { return replay_once(known, script, names); });
 }
 
-void search_on_for_faults(const Problem& problem, const Schedule& prefix, Budget& budget) {
+void search_on_for_faults(const Problem& problem, const Script& prefix, Budget& budget) {
   working_on(problem, [&] {
-    const ExplorerOptions options{.prefix = prefix};
+    if (problem.memory.weak()) {
+      // The threads go on in turn, and see every store. One that still spins runs out of steps.
+      Runner(problem).run(in_turn(), prefix);
+      return;
+    }
+    const ExplorerOptions options{.prefix = prefix.schedule};
     Explorer explorer(problem, options, budget);
     BlindMonitor blind(explorer.instance());
     Exploration found;

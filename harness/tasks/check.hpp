@@ -7,7 +7,8 @@
 namespace snapcheck {
 
 struct CheckOptions {
-  Search search = Search::states;
+  /// By default `states`, or `rc11` if some order is weak.
+  std::optional<Search> search = {};
   /// Property numbers or signature names. None means all that apply.
   std::vector<std::string> names = {};
   bool keep_going = false;
@@ -17,6 +18,8 @@ struct CheckOptions {
   /// Also drop operations, threads and cells while the violation stays.
   bool shrink = false;
   ExplorerOptions explorer = {};
+  /// `--memory` may name labels that this scenario never meets.
+  bool any_labels = false;
   RouteOptions route = {};
   /// For `bound`.
   unsigned preemptions = 2;
@@ -36,7 +39,10 @@ struct CheckOptions {
 
 /// Searches all that can follow a schedule, and throws the `Fault` that it finds, if any. One run
 /// cannot show a deadlock, for instance.
-void search_on_for_faults(const Problem& problem, const Schedule& prefix, Budget& budget);
+void search_on_for_faults(const Problem& problem, const Script& prefix, Budget& budget);
+
+/// The problem under weak memory, if some of the properties are only about that.
+[[nodiscard]] Problem fit_for(Problem problem, const std::vector<std::string>& names);
 
 /// Of the progress conditions, only the one that a model claims is.
 [[nodiscard]] bool is_checked_unasked(const Property& property, const ModelInfo& model);

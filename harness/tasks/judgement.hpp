@@ -10,7 +10,7 @@
 namespace snapcheck {
 
 enum class Verdict : std::uint8_t { holds, violated, incomplete };
-enum class Search : std::uint8_t { states, full, bound, random, pct, replay };
+enum class Search : std::uint8_t { states, full, bound, random, pct, rc11, replay };
 
 [[nodiscard]] std::string_view name_of(Verdict verdict);
 [[nodiscard]] std::string_view name_of(Search search);
@@ -54,15 +54,21 @@ struct Judgement {
   std::uint64_t states = 0;
   /// Under Relacy's own schedulers.
   std::uint64_t runs = 0;
+  /// Under `rc11`: those in which every thread finished, less any with a round that was cut out.
+  std::uint64_t executions_met = 0;
+  /// Under `rc11`: the model's registers, and the lines that were met.
+  std::shared_ptr<const Layout> layout = {};
   /// Infinite if a thread can spin.
   std::optional<double> interleavings = {};
   std::set<Outcome> outcomes = {};
   /// Whether `outcomes` and `longest` cover every interleaving.
   bool all_outcomes = false;
   StepBounds longest = {0, 0};
-  /// A thread can go round a loop for ever, so `longest` stops just past the bounds.
+  /// A thread can go round a loop for ever, so `longest` stops just past the bounds. Under `rc11`:
+  /// it does not count the rounds that were cut out.
   bool spins = false;
-  /// Under `states`. If no run called `pid()`, the order of the threads makes no difference.
+  /// Under `states` and `rc11`. If no run called `pid()`, the order of the threads makes no
+  /// difference.
   bool asked_for_pid = false;
   std::vector<PropertyResult> properties = {};
   /// The first is the one to show. Together they break every violated property.

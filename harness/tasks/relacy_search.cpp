@@ -55,28 +55,34 @@ std::string shortfall_of(const CheckOptions& options, const Problem& problem,
   if (options.search == Search::random || options.search == Search::pct) {
     return fmt::format("only random runs were tried (seed {})", options.seed);
   }
-  if (problem.memory.weak()) return "Relacy produces only some of what weak memory allows";
+  if (problem.memory.weak())
+    return "this search may miss runs that weak memory allows; --search rc11 covers all";
   if (long_loop == nullptr) return gap_in_search(nullptr);
   return fmt::format("a thread spins at {}:{}, so there is no end to the interleavings",
                      long_loop->file, long_loop->line);
 }
 
+}  // namespace
+
 /// A search that stopped early may not have met every label, so random runs look for the rest.
-void require_known_labels(Runner& runner) {
+void require_known_labels(const CheckOptions& options, Runner& runner) {
   const Instance& instance = runner.instance();
-  constexpr unsigned tries = 1000;
-  if (!instance.problem().memory.by_label.empty()) static_cast<void>(random_runs(runner, tries));
   std::vector<std::string> labels;
-  for (const auto& site : instance.layout()->sites) labels.push_back(site->label);
+  const auto is_known = [&](const std::string& label) {
+    labels.clear();
+    for (const auto& site : instance.layout()->sites) labels.push_back(site->label);
+    return std::ranges::count(labels, label) != 0;
+  };
   for (const auto& entry : instance.problem().memory.by_label) {
-    if (std::ranges::count(labels, entry.first) != 0) continue;
+    if (options.any_labels || is_known(entry.first)) continue;
+    constexpr unsigned tries = 1000;
+    static_cast<void>(random_runs(runner, tries));
+    if (is_known(entry.first)) continue;
     throw BadInput(
         fmt::format("--memory names '{}', but no step had that label. Did you mean '{}'?",
                     printable(entry.first), nearest(entry.first, labels)));
   }
 }
-
-}  // namespace
 
 void search_under_relacy(const CheckOptions& options, Budget& budget, Judgement& judgement) {
   const Problem& problem = judgement.problem;
@@ -96,7 +102,7 @@ void search_under_relacy(const CheckOptions& options, Budget& budget, Judgement&
     }
     ++judgement.runs;
   }
-  require_known_labels(runner);
+  require_known_labels(options, runner);
   if (!runs.more()) {
     judgement.shortfall = shortfall_of(options, problem, long_loop);
     judgement.all_outcomes = judgement.shortfall.empty();

@@ -1,4 +1,5 @@
-// The two families of search. Each fills in a blank judgement as it goes, and may throw `Stopped`.
+// The three families of search. Each fills in a blank judgement as it goes, and may throw
+// `Stopped`.
 #pragma once
 
 #include "harness/tasks/check.hpp"
@@ -6,6 +7,10 @@
 namespace snapcheck {
 
 void search_states(const CheckOptions& options, Budget& budget, Judgement& judgement);
+void search_rc11(const CheckOptions& options, Budget& budget, Judgement& judgement);
 void search_under_relacy(const CheckOptions& options, Budget& budget, Judgement& judgement);
+
+/// Throws `BadInput` if `--memory` names a label that no step has had.
+void require_known_labels(const CheckOptions& options, Runner& runner);
 
 }  // namespace snapcheck

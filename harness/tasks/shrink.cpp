@@ -49,13 +49,14 @@ History shrink_run(Runner& runner, const History& run,
   Script script = script_of(run);
   while (script.schedule.size() > fixed) {
     script.schedule.pop_back();
-    std::erase_if(script.stale, [&](StaleRead read) { return read.step == best.size() - 1; });
+    std::erase(script.stale, best.size());
+    std::erase(script.early, best.size());
     const History& shorter = runner.replay(script).history;
     if (!good(shorter)) break;
     best = shorter;
   }
-  // A stale read is tied to its place, so such a run is only cut short.
-  for (bool improved = script.stale.empty(); std::exchange(improved, false);) {
+  // A step that passes over a store is tied to its place, so such a run is only cut short.
+  for (bool improved = script_of(best).in_order(); std::exchange(improved, false);) {
     for (Schedule& schedule : neighbours(best.schedule(), fixed)) {
       const History& other = runner.run(following(std::move(schedule))).history;
       improved = cost_of(other) < cost_of(best) && good(other);

@@ -60,7 +60,7 @@ class Closer {
     const Action& next = locals_[id].next;
     if (!defined(locals_[id].op)) return {};
     if (returns_value(next.access)) return domains_[next.reg];
-    return std::span(outcomes).first(next.access == Access::write ? 1 : 2);
+    return std::span(outcomes).first(uses_link(next.access) ? 2 : 1);
   }
 
   LocalId take(LocalId from, Reply reply) {

@@ -44,7 +44,7 @@ std::vector<Cycle> cycles_in(const History& history, RunningModel& model) {
 }
 
 std::vector<Cycle> endless_cycles_in(const Problem& problem, const Schedule& schedule) {
-  Runner runner(endless_problem(*problem.model, menu_of(problem.scenario)));
+  Runner runner(endless_problem(*problem.model, menu_of(problem.scenario), problem.memory));
   runner.plan(problem.scenario);
   return cycles_in(runner.replay({schedule}).history, runner.model());
 }

@@ -43,10 +43,9 @@ Event ThreadGraph::event_of(NodeId from, ValueId value) {
   const Reply reply = reply_to(from, value);
   const LocalEdge& edge = locals_.edge(local, reply);
   const LocalState& state = locals_[local];
-  const Action& action = state.next;
-  Step step{state.op, action.access, action.reg, action.site, undefined, edge.written};
-  if (uses_link(action.access)) step.succeeded = reply != 0;
-  if (action.access == Access::compare_and_swap) step.succeeded = step.writes();
+  Step step = step_of(state.op, state.next, reply, edge.written);
+  // Moves that differ only in the value read are one kind of event.
+  step.read = undefined;
   return {step, state.begins(),
           edge.result == nullptr ? std::nullopt : std::optional(*edge.result)};
 }

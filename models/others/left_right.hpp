@@ -3,6 +3,9 @@
 //
 // There are two copies. A write changes the one that scans do not use, sends them over to it, waits
 // until the other is empty, and changes that too. Scans never wait.
+//
+// The copies are plain data. Each side stores and then loads what the other side stores, which
+// takes seq_cst: `switch` and the drains in a write, `arrive` and `s` in a scan.
 #pragma once
 
 #include <snapcheck/model.hpp>
@@ -11,7 +14,7 @@ namespace snapcheck::models {
 
 class LeftRight : public Model {
  protected:
-  Array<Array<Register<Value>>> copies{"copy", 2, n};
+  Array<Array<Plain<Value>>> copies{"copy", 2, n};
   Register<int> side{"side", 0};
   /// Scans sign in at one of two counters, so that a writer can wait for just the earlier ones.
   Register<int> version{"version", 0};
@@ -19,17 +22,19 @@ class LeftRight : public Model {
   CASRegister<bool> locked{"locked", false};
 
   void write(Cell i, Value v) override {
-    while (locked.exchange(true, "lock")) continue;
-    const int in_use = side.read("ws");
+    while (locked.exchange(true, "lock", std::memory_order_acquire)) continue;
+    const int in_use = side.read("ws", std::memory_order_relaxed);
     copies[1 - in_use][i].write(v, "first");
-    side.write(1 - in_use, "switch");
+    send_scans_to(1 - in_use);
     await_scans();
     copies[in_use][i].write(v, "second");
-    locked.write(false, "unlock");
+    locked.write(false, "unlock", std::memory_order_release);
   }
 
+  virtual void send_scans_to(int copy) { side.write(copy, "switch"); }
+
   virtual void await_scans() {
-    const int old = version.read("wv");
+    const int old = version.read("wv", std::memory_order_relaxed);
     while (readers[1 - old].read("drain-new") != 0) continue;
     version.write(1 - old, "toggle");
     while (readers[old].read("drain-old") != 0) continue;
@@ -41,7 +46,7 @@ class LeftRight : public Model {
     const int in_use = side.read("s");
     Snapshot V(n);
     for (Cell i = 0; i < n; ++i) V[i] = copies[in_use][i].read("a");
-    readers[counter].fetch_add(-1, "depart");
+    readers[counter].fetch_add(-1, "depart", std::memory_order_release);
     return V;
   }
 };

@@ -2,7 +2,8 @@
 // Three-Slot Asynchronous Reader/Writer Mechanism for Multiprocessor Real-Time Systems" (York,
 // 1997).
 //
-// The writer and the scanner each own a buffer, and trade it for the third with one exchange.
+// The writer and the scanner each own a buffer, and trade it for the third with one exchange. The
+// buffers are plain data. Each trade both hands a buffer over and takes one, so it is acq_rel.
 #pragma once
 
 #include <snapcheck/model.hpp>
@@ -18,7 +19,7 @@ class TripleBuffer : public Model {
     [[nodiscard]] std::string text() const { return tuple_text(buffer, fresh); }
   };
 
-  Array<Array<Register<Value>>> buffers{"buffer", 3, n};
+  Array<Array<Plain<Value>>> buffers{"buffer", 3, n};
   CASRegister<Spare> spare{"spare", {1, false}};
   PerThread<int> back{"back", 0};
   PerThread<int> front{"front", 2};
@@ -27,17 +28,21 @@ class TripleBuffer : public Model {
   void write(Cell i, Value v) override {
     (*written)[i] = v;
     for (Cell j = 0; j < n; ++j) buffers[*back][j].write((*written)[j], "fill");
-    *back = spare.exchange({*back, true}, "publish").buffer;
+    *back = spare.exchange({*back, true}, "publish", std::memory_order_acq_rel).buffer;
   }
 
   Snapshot scan() override {
-    if (has_news()) *front = spare.exchange({*front, false}, "take").buffer;
+    if (has_news()) *front = trade(*front);
     Snapshot V(n);
     for (Cell i = 0; i < n; ++i) V[i] = buffers[*front][i].read("a");
     return V;
   }
 
-  virtual bool has_news() { return spare.read("peek").fresh; }
+  virtual int trade(int old) {
+    return spare.exchange({old, false}, "take", std::memory_order_acq_rel).buffer;
+  }
+
+  virtual bool has_news() { return spare.read("peek", std::memory_order_relaxed).fresh; }
 };
 
 ModelInfo triple_buffer();

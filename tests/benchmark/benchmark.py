@@ -29,21 +29,30 @@ class Measured:
     output: str
 
 
-def measure(command, repeats):
+def measure(command, repeats, status=0):
     """The median time and the greatest peak. GNU time reports the peak of the command alone."""
     runs = []
     for _ in range(repeats):
         start = time.perf_counter()
-        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=True)
+        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
+        if done.returncode != status:
+            sys.exit(f"{command}: exit status {done.returncode}\n{done.stdout}{done.stderr}")
         runs.append(Measured(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout))
     return Measured(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].output)
 
 
-def check(model, scenario, *options, jobs=1, repeats=3):
-    """Exit status 0 is required, so only a search that was complete is ever reported."""
-    run = measure([SNAPCHECK, "check", model, scenario, "--json", "--jobs", str(jobs), *options], repeats)
+def check(model, scenario, *options, jobs=1, repeats=3, status=0):
+    """Only a search that was complete is ever reported."""
+    run = measure([SNAPCHECK, "check", model, scenario, "--json", "--jobs", str(jobs), *options], repeats, status)
     report = json.loads(run.output)
-    return run, report["states"] or report["runs"]
+    if not all(entry["exhaustive"] for entry in report["properties"].values()):
+        sys.exit(run.output)
+    return run, report["states"] or report["runs"] or report["executions"]
+
+
+def prove(model, client, *options, repeats=3):
+    run = measure([SNAPCHECK, "prove", model, client, "--json", "--jobs", "2", *options], repeats)
+    return run, json.loads(run.output)["states"]
 
 
 def spin():
@@ -59,12 +68,12 @@ def table(title, *columns):
     print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}", flush=True)
 
 
-def row(name, result, peer=None):
+def row(name, result, peer=None, more=()):
     run, size = result
     cells = [name.replace("|", "\\|"), f"{size:,}", f"{run.seconds:.3g} s", f"{run.megabytes:,.0f} MB"]
     if peer:
         cells += [f"{peer[0].seconds / run.seconds:,.1f}", f"{run.megabytes / peer[0].megabytes:.3f}"]
-    print(f"| {' | '.join(cells)} |", flush=True)
+    print(f"| {' | '.join([*cells, *more])} |", flush=True)
 
 
 def history(operations, processes=20):
@@ -103,11 +112,32 @@ def main():
         row(f"`--jobs 1 --no-reduce {reduction}`",
             check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, "--no-reduce", reduction), peer)
 
+    table("Proofs", "model, client", "states", *figures, "share of SPIN's time above")
+    six = " | ".join(f"w{cell} scan" for cell in range(6))
+    for model, client, options, slow in [
+        ("jayanti2", "w0 w1 | w0 w1 | scan", [], False),
+        ("jayanti3", "w0 | scan | scan", [], False),
+        ("jayanti3", "w0 w1 | scan | scan", ["--simple"], True),
+        ("bowman", six, ["--simple"], True),
+    ]:
+        if not (slow and QUICK):
+            result = prove(model, client, *options, repeats=1 if slow else 3)
+            row(" ".join([f"{model}, `{client}`", *options]), result, more=[f"{result[0].seconds / peer[0].seconds:.2f}"])
+
     table("Beside Relacy's full search", "search", "runs or states", *ratios)
     figure = ["jayanti1", "w0=2 w0=3 | w1=4 | scan", *ONLY_LINEARIZABLE]
     peer = check(*figure, "--search", "full")
     row("`full`", peer, peer)
     row("`states`", check(*figure, repeats=9), peer)
+
+    table("Weak memory", "model, scenario, memory", "executions", *figures, "times as many a second as `full` makes runs")
+    for model, scenario, memory, status in [
+        ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", "relaxed", 1),
+        ("jayanti2", "w0=1 | w0=2 w1=3 | scan", "seq-cst", 0),
+    ]:
+        result = check(model, scenario, "--memory", memory, "--search", "rc11", "--keep-going", status=status)
+        pace = result[1] / result[0].seconds / (peer[1] / peer[0].seconds)
+        row(f"{model}, `{scenario}`, {memory}", result, more=[f"{pace:.1f}"])
 
     table("Other scenarios, with two jobs", "model, scenario, properties", "states", *figures)
     for model, scenario, names, slow in [

@@ -26,16 +26,21 @@ TEST_P(Other, PassesASweepWithinItsContract) {
 }
 
 TEST_P(Other, HasAMutantThatIsCaught) {
-  int mutants = 0;
+  std::array<int, 2> mutants{};
   for (const ModelType* model : all_models()) {
     if (!model->info.name.starts_with(GetParam() + '/')) continue;
     const Problem own = problem(model->info.name, model->info.scenario);
     EXPECT_FALSE(own.breach());
-    EXPECT_THAT(ids(checked(own).violated()), testing::Contains("linearizable"));
+    EXPECT_EQ(checked(own).verdict(), Verdict::violated);
+    // A mistake of memory order goes away when the orders do.
+    const bool of_order = checked(seq_cst(own)).verdict() == Verdict::holds;
+    EXPECT_EQ(std::ranges::count(checked(seq_cst(own)).violated(), &property("linearizable")),
+              of_order ? 0 : 1);
     EXPECT_EQ(checked(problem(GetParam(), model->info.scenario)).verdict(), Verdict::holds);
-    ++mutants;
+    ++mutants[of_order ? 1 : 0];
   }
-  EXPECT_EQ(mutants, 1);
+  EXPECT_THAT(mutants, testing::ElementsAre(
+                           1, checked(problem(GetParam(), "scan")).search == Search::rc11 ? 1 : 0));
 }
 
 INSTANTIATE_TEST_SUITE_P(Gallery, Other, testing::ValuesIn(others()), as_identifier);
@@ -45,9 +50,9 @@ TEST(Comparison, HasTheMeasuredStepsOfEveryAlgorithm) {
   std::vector<std::string> names = others();
   names.insert(names.end(), {"naive", "jayanti1", "jayanti2", "jayanti3", "afek"});
   for (const std::string& name : names) {
-    const StepBounds most =
-        checked(problem(name, "w0=1 w1=2 | scan"), {.names = {"linearizable"}, .keep_going = true})
-            .longest;
+    const StepBounds most = checked(seq_cst(problem(name, "w0=1 w1=2 | scan")),
+                                    {.names = {"linearizable"}, .keep_going = true})
+                                .longest;
     const auto text = [](int steps) {
       return steps > StepBounds::undeclared ? "∞" : std::to_string(steps);
     };

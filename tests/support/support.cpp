@@ -27,6 +27,11 @@ Problem problem(std::string_view model, std::string_view scenario, std::optional
   return {&find_model(model), parse_scenario(scenario, cells)};
 }
 
+Problem seq_cst(Problem problem) {
+  problem.memory = parse_memory_orders("all-seq-cst");
+  return problem;
+}
+
 Judgement checked(const Problem& problem, const CheckOptions& options) {
   Budget budget;
   return check(problem, options, budget);

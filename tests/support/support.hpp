@@ -23,6 +23,8 @@ inline int between(Random& random, int lowest, int highest) {
 }
 
 Problem problem(std::string_view model, std::string_view scenario, std::optional<int> cells = {});
+/// With every access atomic and seq_cst, whatever the model writes.
+Problem seq_cst(Problem problem);
 Judgement checked(const Problem& problem, const CheckOptions& options = {});
 History replayed(const Problem& problem, std::string_view schedule);
 std::vector<std::string> ids(const Properties& properties);

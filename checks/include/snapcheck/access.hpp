@@ -8,7 +8,7 @@ namespace snapcheck {
 /// An index into a model's registers, in order of declaration.
 using RegisterId = int;
 
-enum class RegisterKind : std::uint8_t { atomic, llsc, read_modify_write };
+enum class RegisterKind : std::uint8_t { atomic, llsc, read_modify_write, plain };
 
 enum class Access : std::uint8_t {
   read,
@@ -19,6 +19,8 @@ enum class Access : std::uint8_t {
   compare_and_swap,
   fetch_add,
   exchange,
+  /// It touches no register.
+  fence,
 };
 
 /// Whether the outcome depends on the thread's link and not on the register's value.
@@ -28,7 +30,7 @@ enum class Access : std::uint8_t {
 
 /// Whether the thread learns the register's value.
 [[nodiscard]] constexpr bool returns_value(Access access) {
-  return access != Access::write && !uses_link(access);
+  return access != Access::write && access != Access::fence && !uses_link(access);
 }
 
 }  // namespace snapcheck

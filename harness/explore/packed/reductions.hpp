@@ -1,4 +1,4 @@
-// The ways in which the `states` search does less than visit every state. docs/searches.md argues
+// The ways in which a search does less than visit every state. docs/searches.md argues
 // for each.
 #pragma once
 
@@ -23,9 +23,11 @@ struct Reductions {
   /// The first two need closed tables. Those have a price, so a search pays it only on getting this
   /// far without.
   std::uint64_t minimize_after = 100'000;
+  /// Under `rc11`: let no load wait for a store that no other thread will make.
+  bool foresight = true;
 
   [[nodiscard]] static constexpr Reductions none() {
-    return {false, false, false, false, false, false};
+    return {false, false, false, false, false, false, 0, false};
   }
 };
 

@@ -1,6 +1,9 @@
 // The shared memory of a model. Each access is one step, at which another thread may take over.
+//
+// Every access takes a memory order last, as those of `std::atomic` do. It is seq_cst if left out.
 #pragma once
 
+#include <atomic>
 #include <concepts>
 #include <string>
 #include <string_view>
@@ -36,6 +39,9 @@ struct Request {
   RegisterId reg;
   Access access;
   Label label;
+  std::memory_order order;
+  /// For an SC or a CAS that fails.
+  std::memory_order on_failure;
   std::string_view operand = {};
   std::string_view expected = {};
   /// For fetch-add: the bytes of a sum.
@@ -47,15 +53,25 @@ struct Response {
   bool succeeded;
 };
 
+inline constexpr std::memory_order by_default = std::memory_order_seq_cst;
+
+/// What is left of an order if the step stores nothing.
+[[gnu::always_inline]] constexpr std::memory_order without_release(std::memory_order order) {
+  if (order == std::memory_order_acq_rel) return std::memory_order_acquire;
+  return order == std::memory_order_release ? std::memory_order_relaxed : order;
+}
+
 RegisterId declare(const Declaration& declaration);
 Response perform(const Request& request);
 
 template <class T>
 class BasicRegister {
  public:
-  [[nodiscard]] T read(Label label) const { return fetch(Access::read, label); }
-  void write(const T& value, Label label) {
-    perform({id_, Access::write, label, Bytes<T>(value).view()});
+  [[nodiscard]] T read(Label label, std::memory_order order = detail::by_default) const {
+    return fetch(Access::read, label, order);
+  }
+  void write(const T& value, Label label, std::memory_order order = detail::by_default) {
+    perform({id_, Access::write, label, order, order, Bytes<T>(value).view()});
   }
 
  protected:
@@ -63,8 +79,8 @@ class BasicRegister {
       : id_(declare({std::move(name), kind, Bytes<T>(initial).view(), is_optional<T>,
                      [](std::string_view bytes) { return to_text(Bytes<T>::decode(bytes)); }})) {}
 
-  [[nodiscard]] T fetch(Access access, Label label) const {
-    return Bytes<T>::decode(perform({id_, access, label}).value);
+  [[nodiscard]] T fetch(Access access, Label label, std::memory_order order) const {
+    return Bytes<T>::decode(perform({id_, access, label, order, order}).value);
   }
 
   RegisterId id_;
@@ -74,9 +90,9 @@ template <class T>
 class ExchangeRegister : public BasicRegister<T> {
  public:
   /// Stores a value, and returns the one from before, in one step.
-  T exchange(const T& value, Label label) {
+  T exchange(const T& value, Label label, std::memory_order order = detail::by_default) {
     return Bytes<T>::decode(
-        perform({this->id_, Access::exchange, label, Bytes<T>(value).view()}).value);
+        perform({this->id_, Access::exchange, label, order, order, Bytes<T>(value).view()}).value);
   }
 
  protected:
@@ -102,13 +118,17 @@ class LLSCRegister : public detail::BasicRegister<T> {
   explicit LLSCRegister(std::string name, const T& initial = T{})
       : detail::BasicRegister<T>(std::move(name), RegisterKind::llsc, initial) {}
 
-  T ll(Label label) { return this->fetch(Access::load_link, label); }
-  bool sc(const T& value, Label label) {
-    const detail::Bytes<T> bytes(value);
-    return detail::perform({this->id_, Access::store_conditional, label, bytes.view()}).succeeded;
+  T ll(Label label, std::memory_order order = detail::by_default) {
+    return this->fetch(Access::load_link, label, order);
   }
-  [[nodiscard]] bool vl(Label label) const {
-    return detail::perform({this->id_, Access::validate, label}).succeeded;
+  bool sc(const T& value, Label label, std::memory_order order = detail::by_default) {
+    const detail::Bytes<T> bytes(value);
+    return detail::perform({this->id_, Access::store_conditional, label, order,
+                            detail::without_release(order), bytes.view()})
+        .succeeded;
+  }
+  [[nodiscard]] bool vl(Label label, std::memory_order order = detail::by_default) const {
+    return detail::perform({this->id_, Access::validate, label, order, order}).succeeded;
   }
 };
 
@@ -119,10 +139,16 @@ class CASRegister : public detail::ExchangeRegister<T> {
   explicit CASRegister(std::string name, const T& initial = T{})
       : detail::ExchangeRegister<T>(std::move(name), initial) {}
 
-  bool cas(const T& expected, const T& desired, Label label) {
+  bool cas(const T& expected, const T& desired, Label label,
+           std::memory_order order = detail::by_default) {
+    return cas(expected, desired, label, order, detail::without_release(order));
+  }
+  bool cas(const T& expected, const T& desired, Label label, std::memory_order order,
+           std::memory_order on_failure) {
     const detail::Bytes<T, true> from(expected);
     const detail::Bytes<T> to(desired);
-    return detail::perform({this->id_, Access::compare_and_swap, label, to.view(), from.view()})
+    return detail::perform({this->id_, Access::compare_and_swap, label, order, on_failure,
+                            to.view(), from.view()})
         .succeeded;
   }
 };
@@ -135,7 +161,7 @@ class FetchAddRegister : public detail::ExchangeRegister<T> {
       : detail::ExchangeRegister<T>(std::move(name), initial) {}
 
   /// Returns the value from before.
-  T fetch_add(T amount, Label label) {
+  T fetch_add(T amount, Label label, std::memory_order order = detail::by_default) {
     using Bytes = detail::Bytes<T>;
     const auto add = [](std::string_view x, std::string_view y) {
       T sum{};
@@ -143,10 +169,28 @@ class FetchAddRegister : public detail::ExchangeRegister<T> {
       return std::string(Bytes(sum).view());
     };
     return Bytes::decode(
-        detail::perform({this->id_, Access::fetch_add, label, Bytes(amount).view(), {}, add})
+        detail::perform(
+            {this->id_, Access::fetch_add, label, order, order, Bytes(amount).view(), {}, add})
             .value);
   }
 };
+
+/// Ordinary data, which is not atomic. Two accesses that nothing orders, one of them a write, are a
+/// data race, and break `race-free`.
+template <class T>
+class Plain : private detail::BasicRegister<T> {
+ public:
+  explicit Plain(std::string name, const T& initial = T{})
+      : detail::BasicRegister<T>(std::move(name), RegisterKind::plain, initial) {}
+
+  [[nodiscard]] T read(Label label) const { return detail::BasicRegister<T>::read(label); }
+  void write(const T& value, Label label) { detail::BasicRegister<T>::write(value, label); }
+};
+
+/// As `std::atomic_thread_fence`. It is a step.
+inline void fence(std::memory_order order, Label label) {
+  detail::perform({0, Access::fence, label, order, order});
+}
 
 /// An array of registers, or of arrays. The arguments after the size go to each element.
 template <class Element>

@@ -158,7 +158,7 @@ class Prover {
           how.deepest = sum.executions[0].history.size() - 1;
         if (how.wanted.empty()) break;
       }
-      add(sum, attempt(endless_problem(*proof_.model, menu), how, budget_), how);
+      add(sum, attempt(endless_problem(*proof_.model, menu, options_.memory), how, budget_), how);
       if (!sum.shortfall.empty() && !within_limits([&] { budget_.poll(); }).empty()) {
         sum.depth = options_.simple ? 0 : sum.depth;
         break;
@@ -166,7 +166,7 @@ class Prover {
     }
     if (options_.simple && sum.executions.empty() && sum.shortfall.empty() &&
         std::ranges::count(wanted, linearizable_id, &Property::id) != 0 &&
-        is_seen_to_depend_on_values(*proof_.model, sum.client)) {
+        is_seen_to_depend_on_values(*proof_.model, sum.client, options_.memory)) {
       sum.proved.clear();
       sum.shortfall =
           "the simple runs are linearizable, but what the model does depends on the values "

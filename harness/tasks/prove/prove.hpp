@@ -17,6 +17,8 @@ struct ProveOptions {
   int values = 2;
   /// Only the simple runs, as in simple.hpp.
   bool simple = false;
+  /// It must not be weak, and may override what the model writes.
+  MemoryOrders memory = {};
   /// Of these, the names, `keep_going` and the explorer's options count.
   CheckOptions check = {};
 };

@@ -58,12 +58,13 @@ bool has_own_cells(const Client& client) {
   return writers == client.written_cells().size();
 }
 
-bool is_seen_to_depend_on_values(const ModelType& model, const Client& client) {
+bool is_seen_to_depend_on_values(const ModelType& model, const Client& client,
+                                 const MemoryOrders& memory) {
   constexpr unsigned scenarios = 8;
   constexpr unsigned runs = 16;
   std::mt19937 random;
   for (unsigned round = 0; round < scenarios; ++round) {
-    const Problem distinct{&model, with_distinct_values(client, random)};
+    const Problem distinct{&model, with_distinct_values(client, random), memory};
     Problem alike = distinct;
     for (Operation& op : alike.scenario.ops) op.value = op.is_write() ? Value(random() % 2) : 0;
     const auto runs_of = [](const Problem& problem) {

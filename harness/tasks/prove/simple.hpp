@@ -18,6 +18,7 @@ namespace snapcheck {
 
 /// Whether some random runs went differently when only the values were changed. If none did, that
 /// does not prove the model data-independent.
-[[nodiscard]] bool is_seen_to_depend_on_values(const ModelType& model, const Client& client);
+[[nodiscard]] bool is_seen_to_depend_on_values(const ModelType& model, const Client& client,
+                                               const MemoryOrders& memory);
 
 }  // namespace snapcheck

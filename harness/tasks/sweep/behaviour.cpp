@@ -44,6 +44,7 @@ void add_runs(Digest& digest, const Problem& problem) {
     const History& history = runner.run(fixed_choices(seed, problem.scenario.threads())).history;
     for (const Step& step : history.steps) {
       digest.add(step.op, step.access, step.reg, step.role(), step.succeeded, step.writes());
+      if (step.order != MemoryOrder::seq_cst) digest.add(step.order);
     }
     for (const Operation& op : history.ops) {
       for (const Value value : op.result) digest.add(value);
@@ -60,7 +61,9 @@ std::string behaviour_of(const ModelType& model) {
   for (const char* scenario :
        {"w0=1 w0=2 w0=1 | scan scan", "w0=1 w1=2 w0=3 | w1=4 scan | scan scan"}) {
     try {
-      add_runs(digest, {&model, parse_scenario(scenario)});
+      const Digest before = digest;
+      honouring_orders({&model, parse_scenario(scenario)},
+                       [&](const Problem& problem) { add_runs(digest = before, problem); });
     } catch (const Fault&) {
       // The scenario may be outside its contract or the sweep. If not, the sweep will say so.
       digest.add(undefined);

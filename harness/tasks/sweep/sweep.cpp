@@ -81,14 +81,18 @@ Json check_one(const Problem& problem, const CheckOptions& options, const Limits
     Budget budget(limits);
     const Judgement judgement = check(problem, options, budget);
     asked_for_pid = judgement.asked_for_pid;
-    Json line{{"verdict", name_of(judgement.verdict())}, {"states", judgement.states}};
+    Json line{{"verdict", name_of(judgement.verdict())},
+              {"states", judgement.states + judgement.executions_met}};
     for (const Property* property : judgement.violated()) line["broken"].push_back(property->id);
     if (!judgement.shortfall.empty()) line["reason"] = judgement.shortfall;
     return line;
   } catch (const BadInput& error) {
     return {{"bad_input", error.what()}};
-  } catch (const Fault& fault) {
-    return {{"fault", fault.what()}, {"schedule", fault.schedule ? Json(*fault.schedule) : Json()}};
+  } catch (const ScenarioFault& fault) {
+    Json line{{"fault", fault.what()}, {"as_written", fault.problem.memory.as_written}};
+    if (const auto& script = fault.script)
+      line["script"] = Json::array({script->schedule, script->stale, script->early});
+    return line;
   } catch (const std::exception& error) {
     return {{"fault", error.what()}};
   }
@@ -102,8 +106,8 @@ Json check_every_order(const Problem& problem, const CheckOptions& options, cons
   int tried = 0;
   for (const ThreadOrder& order : orders_of(problem.scenario)) {
     bool asked_for_pid = false;
-    Json result = check_one({problem.model, reordered(problem.scenario, order)}, options, limits,
-                            asked_for_pid);
+    Json result = check_one({problem.model, reordered(problem.scenario, order), problem.memory},
+                            options, limits, asked_for_pid);
     const std::string verdict = result.value("verdict", "");
     const bool holds = verdict == name_of(Verdict::holds);
     const bool failed = !holds && verdict != name_of(Verdict::incomplete);
@@ -128,29 +132,37 @@ class Sweep {
         log_(log) {
     jobs_ = std::exchange(options_.explorer.jobs, 1);
     options_.explain = options_.shrink = options_.keep_going = false;
+    options_.any_labels = true;
     each_.megabytes = limits.megabytes.value_or(default_memory_limit()) / jobs_;
   }
 
   void run(const SweepPlan& plan) {
     budget_.begin("scenarios");
+    memory_ = plan.memory;
     ScenarioIndex next = 0;
     for_each_scenario(plan.sizes, plan.contract, [&](const Scenario& scenario) {
       const ScenarioIndex index = next++;
       if (plan.includes(index) && !progress_.holds(index)) waiting_.emplace(index, scenario);
       while (waiting_.size() >= 2 * jobs_ * batch_size_) advance();
-      return !progress_.past_failure(index);
+      return !is_needless(index);
     });
     while (!waiting_.empty() || !children_.empty()) advance();
+    if (fault_ && !progress_.past_failure(fault_->first)) throw ScenarioFault(fault_->second);
   }
 
  private:
+  /// Which process finishes first is chance, so a fault waits for the scenarios before it.
+  [[nodiscard]] bool is_needless(ScenarioIndex index) const {
+    return progress_.past_failure(index) || (fault_ && index > fault_->first);
+  }
+
   /// Starting a process costs more than a small scenario does, so each takes several. Once they
   /// prove slow it hands the rest back, to be shared out again.
   [[nodiscard]] Json check_some(const std::vector<Task>& tasks) const {
     const Budget clock;
     Json results = Json::array();
     for (const Task& task : tasks) {
-      results.push_back(check_every_order({&model_, task.scenario}, options_, each_));
+      results.push_back(check_every_order({&model_, task.scenario, memory_}, options_, each_));
       if (clock.elapsed() > 0.05 || results.back().value("verdict", "") != name_of(Verdict::holds))
         break;
     }
@@ -158,9 +170,8 @@ class Sweep {
   }
 
   void advance() {
-    std::erase_if(waiting_, [&](const auto& task) { return progress_.past_failure(task.first); });
-    children_.remove_if(
-        [&](const Child& child) { return progress_.past_failure(child.tasks[0].index); });
+    std::erase_if(waiting_, [&](const auto& task) { return is_needless(task.first); });
+    children_.remove_if([&](const Child& child) { return is_needless(child.tasks[0].index); });
     while (children_.size() < jobs_ && !waiting_.empty()) {
       std::vector<Task> batch;
       const std::size_t size = std::min(batch_size_, (waiting_.size() + jobs_ - 1) / jobs_);
@@ -204,12 +215,18 @@ class Sweep {
   void take(const Task& task, const Json& result) {
     if (result.contains("bad_input")) throw BadInput(result["bad_input"].get<std::string>());
     if (result.contains("fault")) {
-      const Json schedule = result.value("schedule", Json());
-      throw ScenarioFault(
-          Fault(result["fault"],
-                schedule.is_null() ? std::nullopt : std::optional(schedule.get<Schedule>())),
-          {&model_,
-           result.contains("order") ? reordered(task.scenario, result["order"]) : task.scenario});
+      if (is_needless(task.index)) return;
+      Fault fault(result["fault"].get<std::string>());
+      if (const Json lists = result.value("script", Json()); !lists.is_null())
+        fault.script = {lists[0].get<Schedule>(), lists[1].get<std::vector<int>>(),
+                        lists[2].get<std::vector<int>>()};
+      Problem problem{
+          &model_,
+          result.contains("order") ? reordered(task.scenario, result["order"]) : task.scenario,
+          memory_};
+      problem.memory.as_written = result.value("as_written", false);
+      fault_.emplace(task.index, ScenarioFault(fault, problem));
+      return;
     }
     Json line{
         {"index", task.index}, {"scenario", task.scenario.text()}, {"cells", task.scenario.cells}};
@@ -222,6 +239,8 @@ class Sweep {
 
   const ModelType& model_;
   CheckOptions options_;
+  MemoryOrders memory_;
+  std::optional<std::pair<ScenarioIndex, ScenarioFault>> fault_;
   Budget budget_;
   Limits each_;
   std::size_t jobs_ = 1;

@@ -28,6 +28,7 @@ SweepPlan plan_in(const Record& header) {
                  header.number("shard"),
                  header.number("shards")};
   plan.version = header.number("version");
+  if (header.has("memory")) plan.memory = parse_memory_orders(header.text("memory"));
   if (header.has("behaviour")) plan.behaviour = header.text("behaviour");
   if (plan.shard < 1 || plan.shard > plan.shards || !plan.sizes.within_limits()) {
     header.fail("its sizes or its shard are out of range");
@@ -48,7 +49,10 @@ bool is_cut_off(std::string_view line, bool last) { return last && !Json::accept
 void require_same_sweep(const std::string& path, const SweepPlan& logged, const SweepPlan& plan) {
   Json theirs = logged.header();
   Json ours = plan.header();
-  for (Json* header : {&theirs, &ours}) header->emplace("one_writing_thread", false);
+  for (Json* header : {&theirs, &ours}) {
+    header->emplace("one_writing_thread", false);
+    header->emplace("memory", nullptr);
+  }
   for (const auto& field : ours.items()) {
     if (field.key() == "behaviour" || field.key() == "version") continue;
     if (theirs[field.key()] == field.value()) continue;
@@ -78,6 +82,7 @@ Json SweepPlan::header() const {
             {"shard", shard},
             {"shards", shards}};
   if (contract.one_writing_thread) json["one_writing_thread"] = true;
+  if (memory.stated()) json["memory"] = memory.text();
   if (behaviour) json["behaviour"] = *behaviour;
   return json;
 }

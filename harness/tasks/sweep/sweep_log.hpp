@@ -27,6 +27,8 @@ struct SweepPlan {
   int shards = 1;
   /// From `behaviour_of`. A log without one is taken on trust.
   std::optional<std::string> behaviour = {};
+  /// What `--memory` said.
+  MemoryOrders memory = {};
   /// Of the log that it was read from.
   int version = sweep_log_version;
 

@@ -6,7 +6,7 @@ namespace {
 /// A slow scan can sign in at the counter that the last write has already drained.
 class OneWait : public LeftRight {
   void await_scans() override {
-    const int old = version.read("wv");
+    const int old = version.read("wv", std::memory_order_relaxed);
     version.write(1 - old, "toggle");
     while (readers[old].read("drain-old") != 0) continue;
   }

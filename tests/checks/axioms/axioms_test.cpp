@@ -141,6 +141,11 @@ const std::map<std::string, Damage> damages{
         h.ops[3].result = {0, 4};
       }}},
     {"sequentially-consistent", {in_turn, [](History& h) { h.ops[3].result = {1}; }}},
+    {"race-free",
+     {forwards,
+      [](History& h) {
+        for (Step& step : h.steps) step.order = MemoryOrder::plain;
+      }}},
     {"lock-free",
      {forwards,
       [](History& h) {

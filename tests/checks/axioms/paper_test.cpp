@@ -36,7 +36,7 @@ TEST(Implications, NoHistoryHasASignatureWithoutWhatFollowsFromIt) {
       Runner runner(given);
       const Properties all = blank_judgement(runner.instance(), Search::replay, {}).checked();
       const Schedule start = round < 4 && !known.empty() ? known[0].history.schedule() : Schedule{};
-      Schedule schedule = runner.run(at_random(random()), start).history.schedule();
+      Schedule schedule = runner.run(at_random(random()), {start}).history.schedule();
       std::set<const Property*> broken_later(all.begin(), all.end());
       for (; !schedule.empty(); schedule.resize(
                schedule.size() - std::min<std::size_t>(schedule.size(), 1 + random() % 4))) {

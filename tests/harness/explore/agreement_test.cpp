@@ -36,7 +36,7 @@ Schedule random_prefix(const Problem& problem, Random& random, double most) {
 /// Moves a prefix on at random until `full` can finish below it.
 Schedule prefix_for_full(const Problem& problem, Random& random, double most) {
   Schedule prefix = random_prefix(problem, random, 30 * most);
-  const Schedule run = Runner(problem).run(at_random(random()), prefix).history.schedule();
+  const Schedule run = Runner(problem).run(at_random(random()), {prefix}).history.schedule();
   CheckOptions counting = thorough({}, prefix);
   counting.names = {"wait-free"};
   while (checked(problem, counting).interleavings > most) {
@@ -99,7 +99,7 @@ TEST_P(EveryModel, StatesAgreesWithFullAroundItsCounterexample) {
   const Judgement report = checked(own, options);
   Schedule prefix =
       report.executions.empty() ? Schedule{} : report.executions[0].history.schedule();
-  prefix = Runner(own).run(at_random(1), prefix).history.schedule();
+  prefix = Runner(own).run(at_random(1), {prefix}).history.schedule();
   // Back from the end of that run, for as long as `full` can follow.
   CheckOptions counting = thorough({}, prefix);
   counting.names = {"wait-free"};

@@ -33,8 +33,8 @@ TEST(Jobs, DoNotChangeTheLastBitOfTheCount) {
 }
 
 TEST(Jobs, DoNotChangeASearchWithLoops) {
-  expect_same_for_any_jobs({"seqlock", "w0=1 w1=2 | w0=3 w1=4 | scan | scan", "--check",
-                            "all,lock-free", "--keep-going"});
+  expect_same_for_any_jobs({"seqlock", "w0=1 w1=2 | w0=3 | scan | scan", "--memory", "seq-cst",
+                            "--check", "all,lock-free", "--keep-going"});
 }
 
 TEST(Jobs, DoNotChangeVerdictsOrCounterexamples) {

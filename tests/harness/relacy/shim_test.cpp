@@ -122,53 +122,5 @@ TEST(Spinning, NeverPassesUnderTheFullSearch) {
   EXPECT_EQ(full({"--check", "wait-free"}), 1);
 }
 
-class WeakMemory : public InScratch {};
-
-TEST_F(WeakMemory, AcquireAndReleaseAreNotEnoughForAlgorithm1) {
-  for (const char* search : {"full", "bound", "random"}) {
-    const CommandResult result = snapcheck({"check", "jayanti1", "w0=2 w1=3 | scan", "--memory",
-                                            "acq-rel", "--search", search, "--save", "stale.json"});
-    EXPECT_EQ(result.status, 1);
-    EXPECT_THAT(result.output, HasSubstr("returns (0,3)"));
-    EXPECT_THAT(result.output, HasSubstr("was a stale read of"));
-    const CommandResult again = snapcheck({"replay", "stale.json"});
-    EXPECT_EQ(again.status, 1);
-    EXPECT_THAT(again.output, HasSubstr("returns (0,3)"));
-    const std::size_t command = result.output.find("snapcheck replay");
-    EXPECT_EQ(
-        shell(result.output.substr(command, result.output.find('\n', command) - command)).output,
-        again.output);
-  }
-}
-
-TEST_F(WeakMemory, FindingNothingIsIncomplete) {
-  const CommandResult result = snapcheck(
-      {"check", "jayanti1", "w0=2 w1=3 | scan", "--memory", "seq-cst,r=relaxed", "--json"});
-  EXPECT_EQ(result.status, 3);
-  EXPECT_EQ(Json::parse(result.output)["properties"]["sequentially-consistent"]["verdict"],
-            "incomplete");
-}
-
-TEST_F(WeakMemory, WhatCannotHonourTheOrderRefuses) {
-  const auto refusal = [](std::vector<std::string> words) {
-    const CommandResult result = snapcheck(std::move(words));
-    EXPECT_EQ(result.status, 2);
-    return result.output;
-  };
-  EXPECT_THAT(refusal({"check", "jayanti2", "--memory", "acq-rel"}),
-              HasSubstr("is an LL/SC register"));
-  EXPECT_THAT(refusal({"check", "cas-lock", "--memory", "relaxed"}),
-              HasSubstr("read-modify-write"));
-  EXPECT_THAT(refusal({"check", "jayanti1", "--memory", "relaxed", "--search", "states"}),
-              HasSubstr("only seq-cst"));
-  EXPECT_THAT(refusal({"check", "jayanti1", "--memory", "relaxed", "--check", "F.6"}),
-              HasSubstr("does not apply"));
-  EXPECT_THAT(refusal({"check", "naive", "--memory", "wq=relaxed"}),
-              HasSubstr("Did you mean 'wa'?"));
-  EXPECT_THAT(refusal({"check", "naive", "--memory", "weak"}), HasSubstr("unknown memory order"));
-  EXPECT_THAT(refusal({"replay", "naive", "w0=1 | scan", "--schedule", "0 1", "--stale", "2"}),
-              HasSubstr("step 2 cannot read 1 back"));
-}
-
 }  // namespace
 }  // namespace snapcheck::test

@@ -11,7 +11,7 @@ class Stalling : public InScratch {};
 
 TEST_F(Stalling, EachAlgorithmHasJustItsOwnProgress) {
   const auto broken = [](const char* model) {
-    return ids(checked(problem(model, "w0=1 | w1=2 | scan | scan"),
+    return ids(checked(seq_cst(problem(model, "w0=1 | w1=2 | scan | scan")),
                        {.names = {"lock-free", "obstruction-free"}, .keep_going = true})
                    .violated());
   };

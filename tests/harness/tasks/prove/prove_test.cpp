@@ -57,9 +57,9 @@ TEST_F(Prove, KeepsAThreadThatTheRunDoesNotNeed) {
 
 TEST_F(Prove, TellsTheProgressConditionsApart) {
   const auto broken = [](const char* model, const char* client, int status) {
-    const Json found =
-        json({model, client, "--keep-going", "--check", "all,wait-free,lock-free,obstruction-free"},
-             status);
+    const Json found = json({model, client, "--memory", "all-seq-cst", "--keep-going", "--check",
+                             "all,wait-free,lock-free,obstruction-free"},
+                            status);
     std::vector<std::string> names;
     for (const auto& entry : found.at("properties").items()) {
       if (entry.value().at("verdict") != "holds") names.push_back(entry.key());
@@ -106,7 +106,7 @@ const Registration<Counter<50, 40, 0, 7>> fortieth{{.name = "wrong-40th"}};
 const Registration<Counter<200, 100, 0, 7>> hundredth{{.name = "wrong-100th"}};
 const Registration<Counter<9, 8, 300, 0>> slow{{.name = "slow-8th"}};
 const Registration<Counter<9, 8, 2, 0>> late{{.name = "late-8th", .bounds = one_step}};
-const Registration<Counter<1 << 30, -1, 0, 0>> counts{{.name = "counts-for-ever"}};
+const Registration<Counter<1 << 30, -1, 0, 0>> counts{{.name = "counts-its-scans"}};
 
 TEST_F(Prove, FollowsWhatAThreadRemembers) {
   EXPECT_EQ(json({"wrong-40th", "w0 | scan"}, 1).at("counterexample").at("schedule").size(), 40);
@@ -122,17 +122,18 @@ TEST_F(Prove, FindsTheTrueBoundAndHoldsItToTheDeclaredOne) {
 }
 
 TEST_F(Prove, NamesWhatGrowsAndNeverPassesIt) {
-  const Json found = json({"seqlock", "w0 scan"}, 3);
+  const Json found = json({"seqlock", "w0 scan", "--memory", "seq-cst"}, 3);
   EXPECT_THAT(text(found.at("reason")), HasSubstr("the register count keeps growing"));
   EXPECT_GT(found.at("clients").at(0).at("depth"), 100);
   EXPECT_THAT(found.dump(), Not(HasSubstr("holds")));
-  EXPECT_THAT(text(json({"counts-for-ever", "w0 | scan"}, 3).at("reason")), HasSubstr("PerThread"));
+  EXPECT_THAT(text(json({"counts-its-scans", "w0 | scan"}, 3).at("reason")),
+              HasSubstr("PerThread"));
 }
 
 TEST_F(Prove, StillShowsAViolationWhereStatesHaveNoEnd) {
-  json({"seqlock/no-cas", "w0 w1 | w1 scan"}, 1);
+  json({"seqlock/no-cas", "w0 w1 | w1 scan", "--memory", "seq-cst"}, 1);
   json({"afek/no-borrow", "w0 | scan", "--check", "wait-free"}, 1);
-  json({"seqlock", "w0 | scan", "--check", "obstruction-free"}, 1);
+  json({"seqlock", "w0 scan | scan", "--check", "obstruction-free", "--memory", "seq-cst"}, 1);
 }
 
 TEST_F(Prove, ReplaysAFaultThatNeedsManyOperations) {
@@ -245,6 +246,8 @@ TEST_F(Prove, RefusesBadInput) {
            {{"naive", "--values", "3", "--simple"}, "does not go with --values"},
            {{"jayanti1", "w0 | w0 | scan"}, "--ignore-contract"},
            {{"jayanti1", "--check", "F.6"}, "is for check"},
+           {{"seqlock"}, "only seq-cst"},
+           {{"left-right", "--memory", "seq-cst"}, "all-seq-cst"},
            {{"jayanti1", "--memory", "relaxed"}, "only seq-cst"}}) {
     EXPECT_THAT(text(json(words, 2).at("error")), HasSubstr(cause));
   }
@@ -266,7 +269,7 @@ TEST_P(EveryMutant, IsCaughtWithNoClient) {
   EXPECT_EQ(result.status, 1) << result.output;
 }
 
-/// The others take too long for a test, and are in the benchmark.
+/// `afek/no-borrow` is linearizable, and the other two take too long for a test.
 std::vector<std::string> quick_mutants() {
   const std::set<std::string> others{"jayanti3/shared-b", "afek/no-version", "afek/no-borrow"};
   std::vector<std::string> names{"naive", "double-collect"};

@@ -1,0 +1,24 @@
+// What weak memory did in one run, and which ordering would have kept it from doing that.
+#pragma once
+
+#include <optional>
+
+#include "checks/weak/execution_graph.hpp"
+
+namespace snapcheck {
+
+[[nodiscard]] MemoryEvent memory_event(const Step& step, ThreadId thread);
+
+/// Two steps of a run that are in a data race, the earlier first.
+[[nodiscard]] std::optional<std::pair<StepId, StepId>> race_in(const History& history);
+
+/// A sentence for each step that passed over a store, each with a space before it.
+[[nodiscard]] std::string reorderings_in(const History& history, std::vector<StepId>& marked);
+
+enum class Ill : std::uint8_t { the_run, its_race };
+
+/// A sentence that names the orders which would rule the run out, or order its race. None of them
+/// could be any weaker. Other runs may need more.
+[[nodiscard]] std::string missing_ordering(const History& history, Ill ill);
+
+}  // namespace snapcheck

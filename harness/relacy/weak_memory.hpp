@@ -1,0 +1,40 @@
+// The registers of a real run under weak memory.
+//
+// Relacy schedules such a run, but its own weak atomics are not used: they miss runs that RC11
+// allows, and show some that it forbids. The run is kept as an execution graph instead.
+#pragma once
+
+#include "checks/weak/execution_graph.hpp"
+#include "harness/relacy/running_model.hpp"
+
+namespace snapcheck {
+
+class WeakMemory {
+ public:
+  WeakMemory(RunningModel& model, History& run)
+      : model_(model), run_(run), graph_(model.instance().register_count()) {}
+
+  /// Before each run.
+  void clear();
+  /// Adds a step to the run that passes over `back` stores. Nothing if RC11 forbids that.
+  std::optional<Reply> take(OpId op, const Action& action, int back);
+  /// The numbers of stores that a step can pass over, from 0 up. A line that has already read an
+  /// old store in this operation may not read it again, so that a loop which waits gets somewhere.
+  [[nodiscard]] std::vector<int> choices(OpId op, const Action& action);
+
+ private:
+  struct Tried {
+    Step step;
+    StepId source;
+    Reply reply;
+  };
+
+  /// Adds the step to the graph alone.
+  std::optional<Tried> try_step(OpId op, const Action& action, int back);
+
+  RunningModel& model_;
+  History& run_;
+  ExecutionGraph graph_;
+};
+
+}  // namespace snapcheck

@@ -1,0 +1,268 @@
+// The search of every execution that RC11 allows. What it finds is run for real before it counts.
+#include <absl/container/flat_hash_map.h>
+#include <fmt/format.h>
+
+#include "checks/consistency/sequential.hpp"
+#include "harness/relacy/choosers.hpp"
+#include "harness/relacy/deadlock.hpp"
+#include "harness/tasks/searches.hpp"
+#include "harness/weak/arrangement.hpp"
+#include "harness/weak/enumeration.hpp"
+
+namespace snapcheck {
+namespace {
+
+/// Of the first so many executions that break a property, the simplest is shown.
+constexpr int most_candidates = 500;
+/// How long the search goes on after a violation, in events, to meet them.
+constexpr std::uint64_t work_past_a_violation = 200'000;
+
+Part whole(const PartialExecution& execution) { return Part(execution.graph().size(), true); }
+
+Part past_of(const PartialExecution& execution, std::initializer_list<StepId> events) {
+  Part part(execution.graph().size());
+  for (const StepId id : events) part[id] = true;
+  return with_its_past(execution.graph(), part);
+}
+
+/// The simplest execution so far that breaks one property.
+struct Candidate {
+  std::optional<ExecutionGraph> graph = {};
+  Part part = {};
+  std::tuple<std::size_t, std::size_t, int> cost = {};
+  int offered = 0;
+
+  template <class MakePart>
+  void offer(const PartialExecution& execution, MakePart make_part) {
+    if (offered >= most_candidates) return;
+    const Part other = make_part();
+    const Script script = arranged(execution.graph(), other);
+    const std::tuple its_cost{script.stale.size() + script.early.size(), script.schedule.size(),
+                              switches_in(script.schedule)};
+    // A long run, such as one that overruns, takes long to arrange.
+    offered += 1 + static_cast<int>(script.schedule.size() * script.schedule.size() / 1000);
+    if (graph && its_cost >= cost) return;
+    graph = execution.graph();
+    part = other;
+    cost = its_cost;
+  }
+};
+
+class Rc11Search final : Enumeration::Observer {
+ public:
+  Rc11Search(const CheckOptions& options, Budget& budget, Judgement& judgement)
+      : options_(options), budget_(budget), judgement_(judgement), runner_(judgement.problem) {
+    judgement.layout = runner_.instance().layout();
+  }
+
+  void run() {
+    // A sample that goes wrong is long and arbitrary, so the search gets to find a better one
+    // first.
+    std::exception_ptr sample_fault;
+    try {
+      take_samples();
+    } catch (const Fault&) {
+      sample_fault = std::current_exception();
+    }
+    const std::string stop = within_limits([&] { search(); });
+    judgement_.asked_for_pid = runner_.model().asked_for_pid();
+    show_violations();
+    if (!judgement_.executions.empty() || broken_.contains(race_free_id)) sample_fault = nullptr;
+    if (sample_fault) std::rethrow_exception(sample_fault);
+    if (!stop.empty()) throw Stopped(stop);
+    require_known_labels(options_, runner_);
+  }
+
+ private:
+  /// Random real runs. They tell the search much of what to expect, and are held against it after.
+  void take_samples() {
+    constexpr unsigned count = 24;
+    std::mt19937 random;
+    for (unsigned seed = 0; seed < count; ++seed) {
+      budget_.poll();
+      const History& run =
+          runner_.sample(at_random(seed), [&] { return random() % 3 == 0; }, {}).history;
+      locals_.confirm(run);
+      for (const Step& step : run.steps) {
+        if (step.writes()) foresight_.note_store(step.op, step.reg, step.written);
+      }
+      samples_.emplace(outcome_of(run), script_of(run));
+    }
+  }
+
+  Enumeration::Coverage enumerate(bool cut_rounds) {
+    budget_.begin("events");
+    while (true) {
+      foresight_.begin_pass();
+      if (cut_rounds) judgement_.executions_met = 0;
+      first_violation_at_.reset();
+      const Enumeration::Coverage coverage =
+          Enumeration(locals_, foresight_, {options_.explorer.reductions.foresight, cut_rounds},
+                      *this, budget_)
+              .run();
+      if (foresight_.stood()) return coverage;
+      if (is_decided()) return {.longest = coverage.longest};
+    }
+  }
+
+  void search() {
+    const Enumeration::Coverage coverage = enumerate(true);
+    judgement_.shortfall = coverage.gap;
+    judgement_.longest = coverage.longest;
+    judgement_.spins = coverage.cut_a_round;
+    if (broken_.contains(race_free_id) && judgement_.find(race_free_id) == nullptr)
+      judgement_.shortfall = "it has a data race, so C++ promises nothing of it. Check race-free";
+    if (!coverage.complete || !judgement_.shortfall.empty() || broken_.contains(race_free_id))
+      return;
+    for (const auto& [outcome, script] : samples_) {
+      if (!judgement_.outcomes.contains(outcome))
+        throw Fault("snapcheck is at fault: its search and a real run disagree", script);
+    }
+    judgement_.all_outcomes = true;
+    const auto& sites = runner_.instance().layout()->sites;
+    for (PropertyResult& result : judgement_.properties) {
+      result.exhaustive = result.property->id != wait_free_id || !coverage.cut_a_round;
+      result.exercised =
+          result.property->id != race_free_id ||
+          std::ranges::any_of(sites, [](auto& s) { return s->written == MemoryOrder::plain; });
+    }
+    if (coverage.cut_a_round) measure();
+  }
+
+  /// The rounds that were cut out count towards the lengths of operations.
+  void measure() {
+    PropertyResult* wait_free = judgement_.find(wait_free_id);
+    if (wait_free == nullptr || broken_.contains(wait_free_id) || is_decided()) return;
+    measuring_ = true;
+    const Enumeration::Coverage coverage = enumerate(false);
+    judgement_.longest = coverage.longest;
+    if (broken_.contains(wait_free_id)) return;
+    judgement_.shortfall = coverage.gap;
+    judgement_.spins = false;
+    wait_free->exhaustive = coverage.complete && coverage.gap.empty();
+  }
+
+  void complete(const PartialExecution& execution) override {
+    if (measuring_) return;
+    ++judgement_.executions_met;
+    const auto [entry, fresh] = is_consistent_.try_emplace(execution.results(), true);
+    if (fresh) {
+      History history = runner_.instance().blank_history();
+      for (OpId op = 0; op < history.op_count(); ++op) {
+        history.ops[op].span = {0, 0};
+        history.ops[op].result = *execution.results()[op];
+      }
+      judgement_.outcomes.insert(outcome_of(history));
+      entry->second = sequentially_consistent_order(history.ops, Cells(history.cells)).has_value();
+    }
+    if (!entry->second)
+      note(sequentially_consistent_id, execution, [&] { return whole(execution); });
+  }
+
+  void race(const PartialExecution& execution, StepId other) override {
+    broken_[race_free_id].offer(execution, [&] {
+      return past_of(execution, {other, execution.last()});
+    });
+  }
+
+  void overrun(const PartialExecution& execution) override {
+    note(wait_free_id, execution, [&] { return past_of(execution, {execution.last()}); });
+  }
+
+  /// After a race, anything may go wrong, and the race is the thing to show.
+  void fault(const PartialExecution& execution, const std::string& cause) override {
+    if (broken_.contains(race_free_id)) return;
+    throw Fault(cause, arranged(execution.graph(), past_of(execution, {execution.last()})));
+  }
+
+  void deadlock(const PartialExecution& execution) override {
+    if (broken_.contains(race_free_id)) return;
+    const Script script = arranged(execution.graph(), whole(execution));
+    throw Fault(deadlock_text(runner_, script), script);
+  }
+
+  bool enough(std::uint64_t work) override {
+    if (measuring_) return broken_.contains(wait_free_id);
+    if (!is_decided()) return false;
+    if (!first_violation_at_) first_violation_at_ = work;
+    return !options_.explain || work > *first_violation_at_ + work_past_a_violation;
+  }
+
+  /// A model that only waits too long should still be told whether its results are right.
+  [[nodiscard]] bool is_decided() const {
+    const bool only_slow = broken_.size() == 1 && broken_.contains(wait_free_id);
+    return !options_.keep_going && !broken_.empty() &&
+           (!only_slow || judgement_.properties.size() == 1);
+  }
+
+  template <class MakePart>
+  void note(std::string_view id, const PartialExecution& execution, MakePart make_part) {
+    if (judgement_.find(id) != nullptr) broken_[id].offer(execution, make_part);
+  }
+
+  void show_violations() {
+    for (PropertyResult& result : judgement_.properties) {
+      const auto found = broken_.find(result.property->id);
+      if (found == broken_.end() || !found->second.graph || result.violated) continue;
+      if (!options_.keep_going && !judgement_.executions.empty()) {
+        result.exhaustive = false;
+        continue;
+      }
+      const History run = shortened(*found->second.graph, found->second.part, *result.property);
+      judgement_.executions.push_back(
+          judge_run(judgement_.problem, run, judgement_.checked(), result.property));
+      for (const Execution::Broken& shown : judgement_.executions.back().broken) {
+        PropertyResult& other = *judgement_.find(shown.property->id);
+        other.violated = other.exercised = true;
+      }
+    }
+  }
+
+  /// Drops each thread's last steps, for as long as a real run still breaks the property.
+  History shortened(const ExecutionGraph& graph, Part part, const Property& property) {
+    const auto breaks = [&](const History& run) {
+      return judge(property, {run, nullptr, judgement_.problem.bounds()}).violated;
+    };
+    History best = runner_.replay(arranged(graph, part)).history;
+    if (!breaks(best)) {
+      throw Fault(
+          fmt::format("{} is faulty: run again under Relacy, this schedule does not do what it "
+                      "did in the search. Look for state kept outside the shim",
+                      judgement_.problem.info().name),
+          best);
+    }
+    // Later events first, since they are what needs the earlier ones.
+    for (StepId id = graph.size() - 1; id >= 0 && options_.explain; --id) {
+      Part fewer = part;
+      fewer[id] = false;
+      if (with_its_past(graph, fewer) == part) continue;
+      const History& run = runner_.replay(arranged(graph, fewer)).history;
+      if (!breaks(run)) continue;
+      best = run;
+      part = fewer;
+    }
+    return best;
+  }
+
+  const CheckOptions& options_;
+  Budget& budget_;
+  Judgement& judgement_;
+  Runner runner_;
+  LocalStates locals_{runner_.model(), options_.explorer.naming};
+  Foresight foresight_{locals_};
+  std::map<Outcome, Script> samples_;
+  /// By the results of all the operations.
+  absl::flat_hash_map<std::vector<const Cells*>, bool> is_consistent_;
+  /// By property. A race is noted even if it was not asked about.
+  std::map<std::string_view, Candidate> broken_;
+  std::optional<std::uint64_t> first_violation_at_;
+  bool measuring_ = false;
+};
+
+}  // namespace
+
+void search_rc11(const CheckOptions& options, Budget& budget, Judgement& judgement) {
+  Rc11Search(options, budget, judgement).run();
+}
+
+}  // namespace snapcheck

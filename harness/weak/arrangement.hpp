@@ -1,0 +1,20 @@
+// From an execution graph to a script that a person can follow and Relacy can run.
+#pragma once
+
+#include "checks/weak/execution_graph.hpp"
+#include "harness/input/script.hpp"
+
+namespace snapcheck {
+
+/// By event of a graph, whether it is included.
+using Part = std::vector<bool>;
+
+/// These events and all that they cannot do without: earlier ones of their threads, and the stores
+/// that they read.
+[[nodiscard]] Part with_its_past(const ExecutionGraph& graph, Part part);
+
+/// Puts a part that includes its past in an order. A step passes over a store only where every
+/// thread's next step would have to, and a thread goes on for as long as it can.
+[[nodiscard]] Script arranged(const ExecutionGraph& graph, const Part& part);
+
+}  // namespace snapcheck

@@ -1,0 +1,219 @@
+#include "harness/weak/enumeration.hpp"
+
+#include <fmt/format.h>
+
+#include "harness/explore/gaps.hpp"
+
+namespace snapcheck {
+namespace {
+
+/// Each event is a level of recursion.
+constexpr int most_events = 4000;
+/// Once it can no longer pass, a search only looks for a violation for so many events more.
+constexpr std::uint64_t work_past_a_gap = 3'000'000;
+
+}  // namespace
+
+Enumeration::Enumeration(LocalStates& locals, Foresight& foresight, Options options,
+                         Observer& observer, Budget& budget)
+    : locals_(locals),
+      scenario_(locals.instance().problem().scenario),
+      bounds_(locals.instance().problem().bounds()),
+      foresight_(foresight),
+      options_(options),
+      observer_(observer),
+      budget_(budget),
+      execution_(locals),
+      thread_count_(scenario_.threads()) {
+  for (RegisterId reg = 0; reg < locals.instance().register_count(); ++reg)
+    plain_[reg] = locals.instance().info(reg).kind == RegisterKind::plain;
+}
+
+Enumeration::Coverage Enumeration::run() {
+  for (ThreadId t = 0; t < thread_count_; ++t) {
+    if (const std::string& fault = execution_.state_of(t).fault; !fault.empty())
+      throw Fault(fault, Schedule{});
+  }
+  coverage_.gap = gap_in_search(nullptr);
+  explore();
+  coverage_.complete = !stopping_;
+  return coverage_;
+}
+
+void Enumeration::explore() {
+  const ExecutionGraph& graph = execution_.graph();
+  std::array<StepId, max_threads> wanted;
+  ThreadId t = 0;
+  bool over = false;
+  for (; t < thread_count_ && !over && !stopping_; ++t) {
+    wanted[t] = threads_[t].wants;
+    if (!is_active(t)) continue;
+    const Action& action = execution_.state_of(t).next;
+    if (action.access == Access::fence) {
+      step(t, 0);
+      over = true;
+      continue;
+    }
+    // The latest store first: what is most like an interleaving is easiest to read.
+    const int oldest = graph.oldest_visible(t, action.reg);
+    for (auto place = static_cast<int>(graph.stores(action.reg).size()) - 1; place >= oldest;
+         --place) {
+      if (graph.stores(action.reg)[place] >= wanted[t] && !stopping_) step(t, place);
+    }
+    over = action.access == Access::write || !may_be_served(t);
+    threads_[t].wants = graph.size();
+  }
+  if (!over && !stopping_) at_an_end();
+  while (t-- > 0) threads_[t].wants = wanted[t];
+}
+
+bool Enumeration::may_be_served(ThreadId t) const {
+  const RegisterId reg = execution_.state_of(t).next.reg;
+  for (ThreadId other = 0; other < thread_count_; ++other) {
+    if (other != t && is_active(other) &&
+        (!options_.foresee || foresight_.may_store(execution_.state_of(other).op, reg))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+void Enumeration::step(ThreadId t, int place) {
+  if (++work_ % 1024 == 0) {
+    budget_.spend(1024);
+    stopping_ = foresight_.gave_way() || observer_.enough(work_) ||
+                (!coverage_.gap.empty() && work_ > work_at_gap_ + work_past_a_gap);
+  }
+  const OpId op = execution_.state_of(t).op;
+  if (!execution_.extend(t, place)) return;
+  const Thread before = std::exchange(threads_[t], {});
+  const PartialExecution::Taken& taken = execution_[execution_.last()];
+  const RegisterId reg = taken.action->reg;
+  if (defined(taken.written)) foresight_.note_store(op, reg, taken.written);
+  if (plain_[reg]) {
+    if (const StepId other = execution_.graph().race_with(execution_.last()); defined(other))
+      observer_.race(execution_, other);
+  }
+  const bool writing = scenario_.ops[op].is_write();
+  int& longest = writing ? coverage_.longest.write : coverage_.longest.scan;
+  longest = std::max(longest, taken.length);
+  if (taken.length == (writing ? bounds_.write : bounds_.scan) + 1) observer_.overrun(execution_);
+
+  if (const LocalState& state = execution_.state_of(t); !state.fault.empty()) {
+    observer_.fault(execution_, state.fault);
+    threads_[t].standing = Thread::given_up;
+  } else if (state.out_of_steps() || taken.length >= max_op_steps) {
+    give_up(t, gap_in_search(&locals_.busiest_site(taken.to)));
+  } else if (execution_.graph().size() >= most_events) {
+    give_up(t, fmt::format("an execution has more than {} steps", most_events));
+  } else if (taken.result == nullptr) {
+    look_back(t);
+  }
+  explore();
+  threads_[t] = before;
+  execution_.retract();
+}
+
+void Enumeration::give_up(ThreadId t, std::string gap) {
+  threads_[t].standing = Thread::given_up;
+  if (!coverage_.gap.empty()) return;
+  coverage_.gap = std::move(gap);
+  work_at_gap_ = work_;
+}
+
+void Enumeration::look_back(ThreadId t) {
+  const StepId last = execution_.last();
+  const Action& next = execution_.state_of(t).next;
+  bool changed_memory = false;
+  int rounds = 0;
+  for (StepId first = last; defined(first); first = execution_[first].previous) {
+    const PartialExecution::Taken& taken = execution_[first];
+    changed_memory = changed_memory || taken.changes_memory;
+    if (taken.action->site != next.site || taken.action->reg != next.reg ||
+        !foresight_.alike(taken.from, execution_[last].to)) {
+      continue;
+    }
+    if (!options_.cut_rounds) return repeat_until_overrun(t, first);
+    if (!changed_memory && has_same_links(first, last)) {
+      threads_[t] = {Thread::spinning, initially, first, last};
+      coverage_.cut_a_round = true;
+      return;
+    }
+    rounds += changed_memory ? 1 : 0;
+  }
+  // A retry that another operation has caused comes at most about once for each.
+  if (rounds > scenario_.op_count()) {
+    give_up(t,
+            fmt::format("the loop at {}:{} writes in each round and went round more than {} times. "
+                        "Such rounds cannot be left out, so its executions may have no end",
+                        next.site->file, next.site->line, scenario_.op_count()));
+  }
+}
+
+/// A link that is new to the round is not used from where it began, or the model would be faulty.
+bool Enumeration::has_same_links(StepId first, StepId last) const {
+  for (StepId id = last; defined(id) && id >= first; id = execution_[id].previous) {
+    const Action& action = *execution_[id].action;
+    if (action.access != Access::load_link) continue;
+    const StepId before = execution_.link_at(execution_[first].previous, action.reg);
+    if (defined(before) && before != execution_.link_at(last, action.reg)) return false;
+  }
+  return true;
+}
+
+/// A shortcut to a violation: the search would get there too, but only after every shorter way.
+void Enumeration::repeat_until_overrun(ThreadId t, StepId first) {
+  const StepId end = execution_.last();
+  std::vector<Reply> replies;
+  for (StepId id = end; defined(id) && id >= first; id = execution_[id].previous)
+    replies.insert(replies.begin(), execution_[id].reply);
+  const auto extend_with = [&](Reply reply) {
+    const ExecutionGraph& graph = execution_.graph();
+    const RegisterId reg = execution_.state_of(t).next.reg;
+    for (int place = graph.oldest_visible(t, reg); place < std::ssize(graph.stores(reg)); ++place) {
+      if (!execution_.extend(t, place)) continue;
+      if (execution_[execution_.last()].reply == reply) return true;
+      execution_.retract();
+    }
+    return false;
+  };
+  const int bound =
+      scenario_.ops[execution_.state_of(t).op].is_write() ? bounds_.write : bounds_.scan;
+  for (std::size_t k = 0; execution_[execution_.last()].length <= bound;) {
+    if (!extend_with(replies[k++ % replies.size()])) break;
+  }
+  if (execution_[execution_.last()].length > bound) {
+    observer_.overrun(execution_);
+    threads_[t].standing = Thread::given_up;
+  }
+  while (execution_.last() > end) execution_.retract();
+}
+
+/// No thread can take a step.
+void Enumeration::at_an_end() {
+  bool spins = false;
+  for (ThreadId t = 0; t < thread_count_; ++t) {
+    const Thread& thread = threads_[t];
+    if (is_active(t) || thread.standing == Thread::given_up) return;
+    if (thread.standing != Thread::spinning) continue;
+    if (!spins_for_ever(thread)) return;
+    spins = true;
+  }
+  spins ? observer_.deadlock(execution_) : observer_.complete(execution_);
+}
+
+/// A stale value does not count as for ever: each thread sees the last store in the end.
+bool Enumeration::spins_for_ever(const Thread& thread) const {
+  const ExecutionGraph& graph = execution_.graph();
+  for (StepId id = thread.round_end; defined(id) && id >= thread.round;
+       id = execution_[id].previous) {
+    if (!graph[id].loads) continue;
+    const StepId latest = graph.stores(graph[id].reg).back();
+    const bool links = locals_.instance().info(graph[id].reg).kind == RegisterKind::llsc;
+    if (links ? graph[id].source != latest : execution_[id].reply != execution_.value_of(latest))
+      return false;
+  }
+  return true;
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,111 @@
+// Builds every execution that RC11 allows, each once.
+//
+// An execution can be built in many orders, so one is fixed: the next event is always that of the
+// lowest thread which can take one. A load cannot be taken before the store that it reads. So at a
+// load, the search tries each store that is already there, and then lets the thread *wait*: it must
+// read one that is still to come, and the next thread goes first.
+//
+//   T0: r = x     T1: x = 1          T0 reads 0, then T1 stores
+//                                    T0 waits, T1 stores, then T0 reads 1
+//
+// A store is tried at each place among those of its register.
+//
+// A round of a loop that changes no memory and comes back to where it began can be cut out of an
+// execution, and what is left is allowed too and has the same results. So a thread that completes
+// such a round *spins*, and takes no more steps.
+#pragma once
+
+#include "harness/explore/budget.hpp"
+#include "harness/weak/foresight.hpp"
+#include "harness/weak/partial_execution.hpp"
+
+namespace snapcheck {
+
+class Enumeration {
+ public:
+  /// Each is told of the execution as it stands.
+  struct Observer {
+    /// Every thread has finished.
+    virtual void complete(const PartialExecution& execution) = 0;
+    /// The latest event is in a data race with `other`.
+    virtual void race(const PartialExecution& execution, StepId other) = 0;
+    /// The latest event takes its operation past the model's bound.
+    virtual void overrun(const PartialExecution& execution) = 0;
+    /// After the latest event, the model misbehaves.
+    virtual void fault(const PartialExecution& execution, const std::string& cause) = 0;
+    /// The threads that have not finished spin on values that nothing will change.
+    virtual void deadlock(const PartialExecution& execution) = 0;
+    /// Asked now and then, with the number of events tried so far.
+    [[nodiscard]] virtual bool enough(std::uint64_t work) = 0;
+
+   protected:
+    ~Observer() = default;
+  };
+
+  struct Options {
+    /// Do not let a thread wait for a store that no other thread will make.
+    bool foresee = true;
+    /// Without this, rounds are followed, so that lengths are true, and one that can be repeated is
+    /// repeated until its operation overruns.
+    bool cut_rounds = true;
+  };
+
+  struct Coverage {
+    /// It was not stopped by `enough`, or by its foresight giving way.
+    bool complete = false;
+    /// Why some executions were not followed to their end. Empty if all were.
+    std::string gap = {};
+    /// Whether some round was cut out, so that operations can be longer than `longest`.
+    bool cut_a_round = false;
+    StepBounds longest = {0, 0};
+  };
+
+  Enumeration(LocalStates& locals, Foresight& foresight, Options options, Observer& observer,
+              Budget& budget);
+
+  Coverage run();
+
+ private:
+  struct Thread {
+    enum Standing : std::uint8_t { running, spinning, given_up };
+
+    Standing standing = running;
+    /// It waits for a store with at least this number.
+    StepId wants = initially;
+    /// Of a thread that spins: the first and last events of its round.
+    StepId round = undefined;
+    StepId round_end = undefined;
+  };
+
+  void explore();
+  void step(ThreadId t, int place);
+  /// Decides how a thread goes on after its latest event.
+  void look_back(ThreadId t);
+  [[nodiscard]] bool has_same_links(StepId first, StepId last) const;
+  void repeat_until_overrun(ThreadId t, StepId first);
+  void give_up(ThreadId t, std::string gap);
+  [[nodiscard]] bool may_be_served(ThreadId t) const;
+  void at_an_end();
+  [[nodiscard]] bool spins_for_ever(const Thread& thread) const;
+  [[nodiscard]] bool is_active(ThreadId t) const {
+    return threads_[t].standing == Thread::running && defined(execution_.state_of(t).op);
+  }
+
+  LocalStates& locals_;
+  const Scenario& scenario_;
+  StepBounds bounds_;
+  Foresight& foresight_;
+  Options options_;
+  Observer& observer_;
+  Budget& budget_;
+  PartialExecution execution_;
+  int thread_count_;
+  std::array<Thread, max_threads> threads_{};
+  std::bitset<max_registers> plain_;
+  Coverage coverage_;
+  std::uint64_t work_ = 0;
+  std::uint64_t work_at_gap_ = 0;
+  bool stopping_ = false;
+};
+
+}  // namespace snapcheck

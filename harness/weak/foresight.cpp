@@ -1,0 +1,80 @@
+#include "harness/weak/foresight.hpp"
+
+#include <absl/container/flat_hash_set.h>
+
+namespace snapcheck {
+
+Foresight::Foresight(LocalStates& locals)
+    : locals_(locals),
+      stores_from_(locals.instance().problem().scenario.ops.size()),
+      stored_(locals.instance().register_count(), {0}),
+      is_stored_(stored_.size(), {true}) {}
+
+void Foresight::note_register(OpId op, RegisterId reg) {
+  const Scenario& scenario = locals_.instance().problem().scenario;
+  for (OpId earlier = scenario.first_op(scenario.ops[op].thread); earlier <= op; ++earlier)
+    stores_from_[earlier].set(reg);
+  gave_way_ = true;
+}
+
+void Foresight::note_value(RegisterId reg, ValueId value) {
+  is_stored_[reg].resize(std::max<std::size_t>(is_stored_[reg].size(), value + 1));
+  is_stored_[reg][value] = true;
+  stored_[reg].push_back(value);
+  ++value_count_;
+}
+
+bool Foresight::alike(LocalId x, LocalId y) {
+  if (x == y) return true;
+  const auto [entry, fresh] = verdicts_.try_emplace(Pair(x, y), undefined);
+  int& verdict = entry->second;
+  if (fresh || (defined(verdict) && verdict != value_count_)) {
+    verdict = behave_alike({x, y}) ? value_count_ : undefined;
+    gave_way_ = gave_way_ || (!fresh && !defined(verdict));
+  }
+  return defined(verdict);
+}
+
+/// Runs the two side by side under every reply, until each pair that turns up has been met before.
+/// Giving up is safe: the loop is then followed for another round.
+bool Foresight::behave_alike(Pair pair) {
+  constexpr std::size_t most_pairs = 2000;
+  absl::flat_hash_set<Pair> met{pair};
+  for (std::vector<Pair> open{pair}; !open.empty();) {
+    const auto [x, y] = open.back();
+    open.pop_back();
+    const LocalState& one = locals_[x];
+    const LocalState& other = locals_[y];
+    const auto is_open = [](const LocalState& s) { return s.fault.empty() && !s.out_of_steps(); };
+    if (one.op != other.op || one.next != other.next || !is_open(one) || !is_open(other) ||
+        met.size() > most_pairs) {
+      return false;
+    }
+    std::vector<Reply> replies{0};
+    if (uses_link(one.next.access)) replies.emplace_back(1);
+    if (returns_value(one.next.access)) replies = stored_[one.next.reg];
+    for (const Reply reply : replies) {
+      const LocalEdge from_one = locals_.edge(x, reply);
+      const LocalEdge from_other = locals_.edge(y, reply);
+      if (from_one.result != from_other.result) return false;
+      const Pair next{from_one.to, from_other.to};
+      if (next.first != next.second && met.insert(next).second) open.push_back(next);
+    }
+  }
+  return true;
+}
+
+void Foresight::begin_pass() { gave_way_ = false; }
+
+bool Foresight::stood() {
+  // In order, since asking runs the model, which numbers states and values as it meets them.
+  std::vector<Pair> relied_on;
+  for (const auto& [pair, verdict] : verdicts_) {
+    if (defined(verdict)) relied_on.push_back(pair);
+  }
+  std::ranges::sort(relied_on);
+  for (const auto& [x, y] : relied_on) static_cast<void>(alike(x, y));
+  return !gave_way_;
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,51 @@
+#include "harness/weak/partial_execution.hpp"
+
+#include "checks/weak/diagnosis.hpp"
+
+namespace snapcheck {
+
+PartialExecution::PartialExecution(LocalStates& locals)
+    : locals_(locals),
+      graph_(locals.instance().register_count()),
+      results_(locals.instance().problem().scenario.ops.size()) {
+  latest_.fill(undefined);
+  for (ThreadId t = 0; t < locals.instance().threads(); ++t)
+    states_[t] = &locals[at_[t] = locals.start(t)];
+}
+
+StepId PartialExecution::link_at(StepId event, RegisterId reg) const {
+  for (; defined(event); event = taken_[event].previous) {
+    const Action& action = *taken_[event].action;
+    if (action.access == Access::load_link && action.reg == reg) return graph_[event].source;
+  }
+  return undefined;
+}
+
+bool PartialExecution::extend(ThreadId t, int place) {
+  const LocalState& state = *states_[t];
+  const Action& action = state.next;
+  const StepId store = graph_.stores(action.reg)[place];
+  Reply reply = returns_value(action.access) ? value_of(store) : Reply(0);
+  if (uses_link(action.access)) reply = link_at(latest_[t], action.reg) == store ? 1 : 0;
+  const LocalEdge edge = locals_.edge(at_[t], reply);
+  const Step step = step_of(state.op, action, reply, edge.written);
+  if (!graph_.add(memory_event(step, t), place)) return false;
+  taken_.push_back({at_[t], edge.to, &action, reply, edge.written, edge.result, latest_[t],
+                    defined(latest_[t]) ? taken_[latest_[t]].length + 1 : 1,
+                    step.writes() && step.read != step.written});
+  results_[state.op] = edge.result;
+  latest_[t] = edge.result == nullptr ? last() : undefined;
+  states_[t] = &locals_[at_[t] = edge.to];
+  return true;
+}
+
+void PartialExecution::retract() {
+  const ThreadId t = graph_[last()].thread;
+  latest_[t] = taken_.back().previous;
+  states_[t] = &locals_[at_[t] = taken_.back().from];
+  results_[states_[t]->op] = nullptr;
+  taken_.pop_back();
+  graph_.remove_last();
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,57 @@
+// An execution that is being built: its graph, and where that leaves each thread in its table.
+#pragma once
+
+#include "checks/weak/execution_graph.hpp"
+#include "harness/threads/local_states.hpp"
+
+namespace snapcheck {
+
+class PartialExecution {
+ public:
+  /// What the graph does not keep of an event.
+  struct Taken {
+    LocalId from;
+    LocalId to;
+    const Action* action;
+    Reply reply;
+    ValueId written;
+    /// Set if it ends its operation.
+    const Cells* result;
+    /// The event before it in the same operation, or `undefined`, and its own number there from 1.
+    StepId previous;
+    int length;
+    /// Whether anyone could tell that it was taken. An update that stores the value which it found
+    /// changes nothing, unless it breaks links.
+    bool changes_memory;
+  };
+
+  explicit PartialExecution(LocalStates& locals);
+
+  [[nodiscard]] const ExecutionGraph& graph() const { return graph_; }
+  [[nodiscard]] const Taken& operator[](StepId id) const { return taken_[id]; }
+  [[nodiscard]] StepId last() const { return graph_.size() - 1; }
+  [[nodiscard]] const LocalState& state_of(ThreadId t) const { return *states_[t]; }
+  [[nodiscard]] ValueId value_of(StepId store) const {
+    return store == initially ? ValueId(0) : taken_[store].written;
+  }
+  /// What the latest LL of a register read, from `event` back within its operation. Or `undefined`.
+  [[nodiscard]] StepId link_at(StepId event, RegisterId reg) const;
+  /// By operation; null until it has returned.
+  [[nodiscard]] const std::vector<const Cells*>& results() const { return results_; }
+
+  /// Takes a thread's next step at a place among the stores, unless RC11 forbids it.
+  [[nodiscard]] bool extend(ThreadId t, int place);
+  void retract();
+
+ private:
+  LocalStates& locals_;
+  ExecutionGraph graph_;
+  std::vector<Taken> taken_;
+  std::vector<const Cells*> results_;
+  // By thread. The latest event is `undefined` between operations.
+  std::array<LocalId, max_threads> at_{};
+  std::array<const LocalState*, max_threads> states_{};
+  std::array<StepId, max_threads> latest_{};
+};
+
+}  // namespace snapcheck
