@@ -4,15 +4,16 @@ namespace snapcheck::models {
 
 ModelInfo jayanti1() {
   // Each scan is its own virtual scan. A write is forwarded to it if its b reads the write's wb.
-  const Witness witness{Signature::forwarding,
-                        {{"wa", Role::wa},
-                         {"wx", Role::wx},
-                         {"wb", Role::wb},
-                         {"on", Role::on},
-                         {"r", Role::r},
-                         {"a", Role::a},
-                         {"off", Role::off},
-                         {"b", Role::b}}};
+  const Witness witness{.signature = Signature::forwarding,
+                        .roles = {{"wa", Role::wa},
+                                  {"wx", Role::wx},
+                                  {"wb", Role::wb},
+                                  {"on", Role::on},
+                                  {"r", Role::r},
+                                  {"a", Role::a},
+                                  {"off", Role::off},
+                                  {"b", Role::b}},
+                        .lemmas = true};
   return {
       .name = "jayanti1",
       .summary = "Algorithm 1. A writer that sees a scan running copies its value into B.",

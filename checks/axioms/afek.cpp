@@ -12,6 +12,14 @@ void collects_agree(const Subject& s, Finding& f) {
       const EventId first = write_read_by(s.h, s.events, scan.a[i]);
       const EventId second = write_read_by(s.h, s.events, scan.b[i]);
       f.require(defined(first) && first == second, [&] {
+        if (!defined(scan.a[i]) || !defined(scan.b[i])) {
+          return Violation{
+              fmt::format(
+                  "{} has no {} collect of cell {}, so nothing shows that the cell was still.",
+                  s.scan_name(id), defined(scan.a[i]) ? "second" : "first", i),
+              {scan.a[i], scan.b[i]},
+              {s.event(id)}};
+        }
         return Violation{
             fmt::format("In {}, cell {} was not still: {} read from {}, and {} from {}.",
                         s.scan_name(id), i, s.h.step_name(scan.a[i]),

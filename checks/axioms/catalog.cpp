@@ -31,8 +31,8 @@ const std::vector<Property>& catalog() {
   static const std::vector<Property> all = [] {
     using namespace axioms;
     std::vector<Property> list;
-    for (const auto part : {events, registers, llsc_lemmas, multi_writer, forwarding, principles,
-                            afek, snapshot, black_box}) {
+    for (const auto part : {events, registers, llsc_lemmas, relay_lemmas, multi_writer,
+                            forwarding_lemmas, forwarding, principles, afek, snapshot, black_box}) {
       std::ranges::copy(part(), std::back_inserter(list));
     }
     return list;
@@ -65,6 +65,9 @@ Properties applicable(const Witness* witness, const Layout& layout, bool weak_me
       case Trait::forwarding: return axioms && !under(Signature::double_collect);
       case Trait::own_forwarding: return under(Signature::forwarding) && !is_relay(*witness);
       case Trait::multi_writer: return under(Signature::multi_writer_forwarding);
+      case Trait::own_multi_writer:
+        return under(Signature::multi_writer_forwarding) && !is_relay(*witness);
+      case Trait::relay: return under(Signature::multi_writer_forwarding) && is_relay(*witness);
       case Trait::double_collect: return under(Signature::double_collect);
     }
     return false;

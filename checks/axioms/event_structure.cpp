@@ -37,34 +37,6 @@ void subevent_order(const Subject& s, Finding& f) {
   }
 }
 
-// V.1: e ⊲⁺ e' ⟹ ¬(e' ⪯ e), for steps and for operations.
-void well_founded(const Subject& s, Finding& f) {
-  const auto forwards_in_time = [&](StepId seen, StepId seer) {
-    f.require(s.h.before(seen, seer), [&] {
-      return Violation{fmt::format("{} observes {}, which is not before it.", s.h.step_name(seer),
-                                   s.h.step_name(seen)),
-                       {seen, seer}};
-    });
-  };
-  for (const auto edge : s.h.reads_from) forwards_in_time(edge.write, edge.read);
-  for (StepId id = 0; id < s.h.size(); ++id) {
-    if (defined(s.h.steps[id].link)) forwards_in_time(s.h.steps[id].link, id);
-  }
-  const Order& order = s.relations().snapshot;
-  const Relation sees = order.visible.transitive_closure();
-  for (EventId e = 0; e < sees.size(); ++e) {
-    for (EventId later = 0; later < sees.size(); ++later) {
-      if (!sees(e, later)) continue;
-      f.require(e != later && !order.returns_before(later, e), [&] {
-        return Violation{fmt::format("{} is visible to {}, which does not come after it.",
-                                     s.name(e), s.name(later)),
-                         {},
-                         {e, later}};
-      });
-    }
-  }
-}
-
 // ES.1: an event's steps lie inside it, and a write's steps are its own.
 void steps_inside(const Subject& s, Finding& f) {
   const auto inside = [&](StepId step, Interval span, bool own, const auto& name) {
@@ -163,6 +135,34 @@ void steps_present(const Subject& s, Finding& f) {
 }
 
 }  // namespace
+
+// V.1: e ⊲⁺ e' ⟹ ¬(e' ⪯ e), for steps and for operations.
+void well_founded(const Subject& s, Finding& f) {
+  const auto forwards_in_time = [&](StepId seen, StepId seer) {
+    f.require(s.h.before(seen, seer), [&] {
+      return Violation{fmt::format("{} observes {}, which is not before it.", s.h.step_name(seer),
+                                   s.h.step_name(seen)),
+                       {seen, seer}};
+    });
+  };
+  for (const auto edge : s.h.reads_from) forwards_in_time(edge.write, edge.read);
+  for (StepId id = 0; id < s.h.size(); ++id) {
+    if (defined(s.h.steps[id].link)) forwards_in_time(s.h.steps[id].link, id);
+  }
+  const Order& order = s.relations().snapshot;
+  const Relation sees = order.visible.transitive_closure();
+  for (EventId e = 0; e < sees.size(); ++e) {
+    for (EventId later = 0; later < sees.size(); ++later) {
+      if (!sees(e, later)) continue;
+      f.require(e != later && !order.returns_before(later, e), [&] {
+        return Violation{fmt::format("{} is visible to {}, which does not come after it.",
+                                     s.name(e), s.name(later)),
+                         {},
+                         {e, later}};
+      });
+    }
+  }
+}
 
 void require_in_order(const Subject& s, Finding& f, const std::vector<StepId>& steps) {
   StepId previous = undefined;

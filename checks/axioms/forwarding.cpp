@@ -17,11 +17,11 @@ void for_each_cell(const Subject& s, Visit visit) {
   }
 }
 
-// F.1: ∀s ∈ dom [-]. [s] ⊑ s.
+// F.1: ∀s ∈ dom [-]. [s] ⊑ s. Under A each write begins with a scan, which is in that domain too.
 void inside_its_scan(const Subject& s, Finding& f) {
   for (OpId op = 0; op < s.h.op_count(); ++op) {
     const VirtualId id = s.events.scan_of[op];
-    if (!s.h.ops[op].is_scan() || !defined(id)) continue;
+    if (!defined(id)) continue;
     const Interval outer = s.h.ops[op].span;
     const Interval inner = s.events.scans[id].span;
     f.require(outer.contains(inner), [&] {
@@ -182,11 +182,15 @@ void nothing_forwarded_nothing_missed(const Subject& s, Finding& f) {
       const EventId next = s.relations().finished_in_time(w.event, id);
       if (!defined(next)) continue;
       f.require(s.h.before(w.a, scan.a[i]), [&] {
+        std::string missed =
+            fmt::format("{} came before {}", s.h.step_name(scan.a[i]), s.h.step_name(w.a));
+        if (!defined(scan.a[i])) missed = fmt::format("it has not read cell {} of A", i);
+        if (!defined(w.a)) missed = "that write never reached A";
         return Violation{
-            fmt::format("{0} had to see {1}, because {2}. But {3} came before {4}, and nothing was "
-                        "forwarded: {5} found the scan's own reset.",
+            fmt::format("{} had to see {}, because {}. But {}, and nothing was "
+                        "forwarded: {} found the scan's own reset.",
                         s.scan_name(id), s.name(w.event), s.relations().why_in_time(w.event, id),
-                        s.h.step_name(scan.a[i]), s.h.step_name(w.a), s.h.step_name(scan.b[i])),
+                        missed, s.h.step_name(scan.b[i])),
             {scan.r[i], scan.a[i], w.a, scan.b[i]},
             {w.event, next, s.event(id)}};
       });

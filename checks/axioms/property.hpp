@@ -93,6 +93,9 @@ enum class Trait : std::uint8_t {
   own_forwarding,
   multi_writer,
   double_collect,
+  /// F+, with virtual scans that are whole scans, or that pass between threads.
+  own_multi_writer,
+  relay,
 };
 
 struct Property {
@@ -104,6 +107,8 @@ struct Property {
 
   /// "F+" for "F+.3c".
   [[nodiscard]] std::string_view group() const { return id.substr(0, id.find('.')); }
+  /// One of L1, L2 and L3: a step in the proof of one algorithm, which no signature asks for.
+  [[nodiscard]] bool is_lemma() const { return group().size() == 2 && id[0] == 'L'; }
 };
 
 }  // namespace snapcheck

@@ -26,6 +26,19 @@ std::vector<Read> reads(const Subject& s) {
   return found;
 }
 
+// S.0: w → s ⟹ w is effectful. The signature says this in the type of →, and gives it no number.
+void reads_what_took_effect(const Subject& s, Finding& f) {
+  for (const Read& r : reads(s)) {
+    if (!defined(r.w.op)) continue;
+    f.require(r.w.effectful(), [&] {
+      return Violation{
+          fmt::format("{} saw {}, which has not written A.", s.name(r.scan), s.name(r.w.event)),
+          {r.w.b},
+          {r.w.event, r.scan}};
+    });
+  }
+}
+
 // S.1: ∀i, terminated s. ∃w_i. w_i → s ∧ w_i.in = s.out[i].
 void returns_what_it_read(const Subject& s, Finding& f) {
   const std::vector<Read> all = reads(s);
@@ -143,11 +156,14 @@ void scans_agree(const Subject& s, Finding& f) {
 // The paper's lemma that S implies linearizability, run and not just cited.
 void construction_works(const Subject& s, Finding& f) {
   Finding premise;
-  for (const auto check : {returns_what_it_read, reads_the_latest, one_write_per_cell,
-                           writes_ordered, finished_writes_took_effect, scans_agree}) {
+  for (const auto check :
+       {reads_what_took_effect, returns_what_it_read, reads_the_latest, one_write_per_cell,
+        writes_ordered, finished_writes_took_effect, scans_agree}) {
     check(s, premise);
   }
   if (premise.violated || !premise.exercised) return;
+  well_founded(s, premise);
+  if (premise.violated) return;
   const auto order = construct_linearization(s);
   f.require(order && is_linearization(s.h.ops, Cells(s.h.cells), *order), [&] {
     return Violation{order ? "The order built from S fails when run one operation at a time."
@@ -161,6 +177,7 @@ std::vector<Property> snapshot() {
   constexpr Scope order = Scope::order;
   constexpr Trait all = Trait::witnessed;
   return {
+      {"S.0", "a scan sees only writes that have taken effect", order, all, reads_what_took_effect},
       {"S.1", "a scan returns the writes that it saw", order, all, returns_what_it_read},
       {"S.2", "no write lies between a scan and the one it saw", order, all, reads_the_latest},
       {"S.3", "a scan sees one write per cell", order, all, one_write_per_cell},

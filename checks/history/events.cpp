@@ -53,9 +53,9 @@ class Deriver {
   void in_write(StepId id) {
     const Step& step = h_.steps[id];
     Write& write = *std::ranges::find(e_.writes, step.op, &Write::op);
-    switch (step.role()) {
+    switch (role_played(h_, id)) {
       case Role::wa:
-        if (defined(write.a) || !step.writes()) break;
+        if (defined(write.a)) break;
         write.a = id;
         e_.delivers[id] = write.event;
         break;
@@ -64,7 +64,7 @@ class Deriver {
         break;
       case Role::wb:
         write.b = id;
-        if (step.writes()) e_.delivers[id] = write.event;
+        e_.delivers[id] = write.event;
         break;
       case Role::f_link: in_forward(id, &Forward::link); break;
       case Role::f_read:
@@ -107,13 +107,14 @@ class Deriver {
   /// Algorithm 3: each phase is done by whichever thread hands its draft on first.
   void in_relay(StepId id, Draft& draft) {
     const Step& step = h_.steps[id];
-    if (step.role() == Role::join) {
+    const Role role = role_played(h_, id);
+    if (role == Role::join) {
       join(id, draft);
-    } else if (step.role() == Role::fetch) {
+    } else if (role == Role::fetch) {
       const VirtualId found = carried_to(id);
       const bool published = defined(found) && e_.scans[found].published == h_.source_of(id);
       e_.scan_of[step.op] = published ? found : undefined;
-    } else if (step.role() == Role::publish && step.writes()) {
+    } else if (role == Role::publish) {
       draft.scan.published = id;
       draft.scan.exists = true;
       if (!draft.scan.span.begun()) draft.scan.span.start = step.time;
@@ -121,7 +122,7 @@ class Deriver {
       hand_on(id, draft);
     } else if (note(id, draft.scan)) {
       stretch(id, draft.scan);
-      if (step.role() == Role::on || step.role() == Role::off) hand_on(id, draft);
+      if (role == Role::on || role == Role::off) hand_on(id, draft);
     }
   }
 
@@ -154,7 +155,7 @@ class Deriver {
   /// Afek et al.: a scan's last two collects, unless it borrowed the view that came with a write.
   void in_double_collect(StepId id, Draft& draft) {
     const Step& step = h_.steps[id];
-    if (step.role() == Role::a && defined(draft.scan.a[h_.register_of(id).cell])) {
+    if (role_played(h_, id) == Role::a && defined(draft.scan.a[h_.register_of(id).cell])) {
       for (Cell i = 0; i < h_.cells; ++i) {
         if (changed(draft.scan, i)) {
           draft.changes[i] = std::min(draft.changes[i] + 1, witness_.borrows_after);
@@ -189,19 +190,18 @@ class Deriver {
 
   /// Enters a step under its role. The first step to play a part keeps it.
   bool note(StepId id, VirtualScan& scan) const {
-    const Step& step = h_.steps[id];
     const Cell i = h_.register_of(id).cell;
     const auto enter = [&](StepId& field) {
       if (defined(field)) return false;
       field = id;
       return true;
     };
-    switch (step.role()) {
-      case Role::r: return step.writes() && enter(scan.r[i]);
-      case Role::a: return step.reads() && enter(scan.a[i]);
-      case Role::b: return step.reads() && enter(scan.b[i]);
-      case Role::on: return step.writes() && enter(scan.on);
-      case Role::off: return step.writes() && enter(scan.off);
+    switch (role_played(h_, id)) {
+      case Role::r: return enter(scan.r[i]);
+      case Role::a: return enter(scan.a[i]);
+      case Role::b: return enter(scan.b[i]);
+      case Role::on: return enter(scan.on);
+      case Role::off: return enter(scan.off);
       default: return false;
     }
   }
@@ -300,6 +300,33 @@ const std::string& place_of(const Witness& witness, Role role) {
     case Role::fetch: return witness.result;
     default: return witness.flag;
   }
+}
+
+Role role_played(const History& history, StepId id) {
+  const Step& step = history.steps[id];
+  const Operation& op = history.ops[step.op];
+  const auto own_cell = [&] { return op.is_write() && history.register_of(id).cell == op.cell; };
+  const auto played_if = [&](bool fits) { return fits ? step.role() : Role::none; };
+  switch (step.role()) {
+    case Role::none: break;
+    case Role::wa:
+    case Role::wb: return played_if(step.writes() && own_cell());
+    case Role::f_read: return played_if(returns_value(step.access) && own_cell());
+    // F+ says which register these two must use, and that they are an LL and its SC.
+    case Role::f_link: return played_if(returns_value(step.access));
+    case Role::f_store: return played_if(step.writes() || !step.succeeded);
+    case Role::f_validate: return played_if(step.reads());
+    case Role::r:
+    case Role::on:
+    case Role::off:
+    case Role::publish: return played_if(step.writes());
+    case Role::wx:
+    case Role::a:
+    case Role::b:
+    case Role::join:
+    case Role::fetch: return played_if(returns_value(step.access));
+  }
+  return Role::none;
 }
 
 EventId write_read_by(const History& history, const Events& events, StepId read) {

@@ -125,6 +125,10 @@ struct Events {
 /// The name of the register or array on which a role is played.
 [[nodiscard]] const std::string& place_of(const Witness& witness, Role role);
 
+/// The role that the witness gives a step, or none if the step cannot be playing it: a forward that
+/// only reads, say, or a write's step on a cell that is not its own.
+[[nodiscard]] Role role_played(const History& history, StepId id);
+
 /// The write whose `wa` this step read, or `undefined`.
 [[nodiscard]] EventId write_read_by(const History& history, const Events& events, StepId read);
 

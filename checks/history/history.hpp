@@ -16,6 +16,7 @@ namespace snapcheck {
 
 inline constexpr int max_operations = 64;
 inline constexpr int max_registers = 256;
+inline constexpr int access_kinds = static_cast<int>(Access::fence) + 1;
 
 /// An index into a history's steps, or `initially` for a register's initial write.
 using StepId = Id<struct StepTag>;
@@ -45,9 +46,19 @@ struct Site {
   int line = 0;
   Role role = Role::none;
   /// What the steps met here so far can do, and the order that the model gives the latest.
-  bool loads = false;
-  bool stores = false;
+  std::bitset<access_kinds> accesses = {};
   MemoryOrder written = MemoryOrder::seq_cst;
+  /// Its steps are not as the model asks for them: see harness/shim/mutation.hpp.
+  bool mutated = false;
+
+  [[nodiscard]] bool has(Access access) const { return accesses[static_cast<std::size_t>(access)]; }
+  [[nodiscard]] bool loads() const {
+    return accesses.count() > (has(Access::write) ? 1U : 0U) + (has(Access::fence) ? 1U : 0U);
+  }
+  [[nodiscard]] bool stores() const {
+    return has(Access::write) || has(Access::store_conditional) || has(Access::compare_and_swap) ||
+           has(Access::fetch_add) || has(Access::exchange);
+  }
 };
 
 /// The paper's rep event: one access to one register.

@@ -13,6 +13,7 @@
 // A[0]. It does not keep where steps on A[1] fell among these three.
 #include <algorithm>
 
+#include "checks/lemmas/forwarding_lemmas.hpp"
 #include "checks/summaries/open_ends.hpp"
 
 namespace snapcheck {
@@ -20,13 +21,15 @@ namespace {
 
 class OrderSummary {
  public:
-  OrderSummary(const Subject& s, ThreadSet abandoned, Key& key)
+  OrderSummary(const Subject& s, ThreadSet abandoned, bool lemmas, Key& key)
       : h_(s.h),
         e_(s.events),
         signature_(s.witness->signature),
         relay_(is_relay(*s.witness)),
         ends_(s, abandoned),
-        key_(key) {}
+        key_(key) {
+    if (lemmas) lateness_.emplace(s);
+  }
 
   void write(const Witness& witness) {
     operations();
@@ -59,9 +62,7 @@ class OrderSummary {
       if (!op.span.begun()) continue;
       key_ << static_cast<std::int64_t>(h_.returned_before[id].to_ullong()) << e_.scan_of[id];
       for (const Value value : op.result) key_ << value;
-      if (op.is_scan() && defined(e_.scan_of[id])) {
-        key_ << op.span.contains(e_.scans[e_.scan_of[id]].span);
-      }
+      if (defined(e_.scan_of[id])) key_ << op.span.contains(e_.scans[e_.scan_of[id]].span);
     }
     for (const Write& w : e_.writes) {
       if (!defined(w.op)) continue;
@@ -97,7 +98,8 @@ class OrderSummary {
     }
     if (current) {
       key_ << ops_where([&](const Operation& op) {
-        return op.is_scan() && !op.span.terminated() && op.span.start <= scan.span.start;
+        const bool scans = op.is_scan() || signature_ == Signature::double_collect;
+        return scans && !op.span.terminated() && op.span.start <= scan.span.start;
       });
     }
     if (signature_ == Signature::double_collect) return;
@@ -108,7 +110,13 @@ class OrderSummary {
       key_ << ops_where(
           [&](const Operation& op) { return op.is_write() && op.span.start <= scan.span.end; });
     }
-    if (signature_ == Signature::forwarding && current) open_principles(scan);
+    if (signature_ == Signature::forwarding && !relay_ && current) open_principles(scan);
+    for (const Write& w : e_.writes) {
+      if (!lateness_ || !defined(w.op)) continue;
+      // A write that is still running can matter only to a virtual scan that has not ended.
+      const bool late = defined(lateness_->late_step(w, scan));
+      key_ << (late && w.span.end < scan.span.end ? 2 : static_cast<int>(late && current));
+    }
   }
 
   /// What Jayanti's principles may still ask of a running scan. For the rest, the verdicts serve.
@@ -171,31 +179,45 @@ class OrderSummary {
   OpenEnds ends_;
   Key& key_;
   std::vector<Interval> spans_;
+  /// Set if L1.2 or L2.3 is to be decided.
+  std::optional<axioms::Lateness> lateness_;
 };
 
 }  // namespace
 
-Summary order_summary(const Witness& witness) {
-  const auto depends_on = [&witness](const RegisterInfo& reg, const Step& step) {
+Summary order_summary(const Witness& witness, const Properties& properties) {
+  const bool lemmas = std::ranges::any_of(properties, &Property::is_lemma);
+  const auto depends_on = [&witness, lemmas](const RegisterInfo& reg, const Step& step) {
     switch (step.role()) {
       case Role::f_read:
       case Role::a:
       case Role::b:
       case Role::join:
-      case Role::fetch:
-      case Role::wb: return true;
+      case Role::fetch: return true;
+      case Role::wx:
+      case Role::f_validate:
+      case Role::f_store: return lemmas || step.writes();
       default: return step.writes() && witnessed(witness, reg);
     }
   };
-  const Properties principles =
-      witness.signature == Signature::forwarding ? named("J") : Properties{};
-  return {depends_on, [principles](const Subject& s, ThreadSet abandoned, Key& key) {
+  const bool own_scans = witness.signature == Signature::forwarding && !is_relay(witness);
+  return {depends_on, [principles = own_scans ? named("J") : Properties{}, lemmas](
+                          const Subject& s, ThreadSet abandoned, Key& key) {
             for (const Property* principle : principles) {
               const Finding finding = judge(*principle, s);
               key << finding.violated << finding.exercised;
             }
-            OrderSummary(s, abandoned, key).write(*s.witness);
+            OrderSummary(s, abandoned, lemmas, key).write(*s.witness);
           }};
+}
+
+bool can_change_order_verdicts(const Subject& subject) {
+  const History& h = subject.h;
+  if (h.steps.empty() || !is_relay(*subject.witness)) return true;
+  const Step& step = h.steps.back();
+  const Interval span = h.ops[step.op].span;
+  return span.start == step.time || span.end == step.time || step.role() == Role::wa ||
+         step.role() == Role::publish || step.role() == Role::fetch;
 }
 
 }  // namespace snapcheck

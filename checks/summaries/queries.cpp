@@ -25,7 +25,7 @@ void write_progress(const History& h, Key& key) {
 /// The order summary, and whatever more a query can tell apart.
 auto order_and(void (*more)(const Subject&, Key&), Role also = Role::none) {
   return [=](const Witness* witness) {
-    const Summary order = order_summary(*witness);
+    const Summary order = order_summary(*witness, {});
     return Summary{[=](const RegisterInfo& reg, const Step& step) {
                      return order.depends_on(reg, step) ||
                             (also != Role::none && step.role() == also);

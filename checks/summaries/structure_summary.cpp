@@ -1,11 +1,11 @@
-// The summary behind ES, F.3, F.4b and F+.
+// The summary behind ES, F.3, F.4b, F+ and most of the lemmas.
 //
 // Each instance of those properties concerns one write or one virtual scan while it is under way,
 // and is settled before that ends. So the summary is the verdicts so far and what is under way.
 #include <algorithm>
 
 #include "checks/axioms/forwarding.hpp"
-#include "checks/summaries/open_ends.hpp"
+#include "checks/summaries/lemma_summary.hpp"
 
 namespace snapcheck {
 namespace {
@@ -17,7 +17,7 @@ class StructureSummary {
   StructureSummary(const Subject& s, ThreadSet abandoned, Key& key)
       : s_(s), h_(s.h), e_(s.events), ends_(s, abandoned), key_(key) {}
 
-  void write() {
+  void write(bool lemmas) {
     ThreadSet suspects;
     // Under A, a virtual scan is whole from the moment that it exists.
     for (VirtualId id = 0; id < e_.scan_count() && !collects(); ++id) {
@@ -47,6 +47,7 @@ class StructureSummary {
     for (const VirtualScan* scan : open_) virtual_scan(*scan);
     for (OpId id = 0; id < h_.op_count(); ++id) operation(id);
     registers();
+    if (lemmas) write_for_lemmas(s_, ends_, open_, key_);
   }
 
  private:
@@ -62,9 +63,10 @@ class StructureSummary {
       const Step& step = h_.steps[k];
       const bool links_b = step.access == Access::load_link &&
                            h_.register_of(k).array == s_.witness->forwarding_array;
-      if (step.op != id || !(part_of_a_write(step.role()) || links_b)) continue;
-      key_ << step.reg << static_cast<int>(step.role()) << links_b;
-      if (step.role() == Role::f_validate) {
+      const Role role = role_played(h_, k);
+      if (step.op != id || !(part_of_a_write(role) || links_b)) continue;
+      key_ << step.reg << static_cast<int>(role) << links_b;
+      if (role == Role::f_validate) {
         key_ << step.succeeded << (scan != nullptr && h_.observes(scan->on, k));
       }
     }
@@ -124,7 +126,7 @@ class StructureSummary {
     if (s_.witness->signature == Signature::multi_writer_forwarding) {
       for (StepId id = 0; id < h_.size(); ++id) {
         const Step& step = h_.steps[id];
-        const bool forwards = step.role() == Role::f_store && h_.ops[step.op].is_write();
+        const bool forwards = role_played(h_, id) == Role::f_store && h_.ops[step.op].is_write();
         if (step.writes() && h_.writes_bottom(id) == forwards &&
             h_.register_of(id).array == s_.witness->forwarding_array) {
           flags[step.reg] |= 1;
@@ -173,7 +175,8 @@ Summary structure_summary(const Witness& witness, const Properties& properties) 
   };
   return {depends_on, [properties](const Subject& s, ThreadSet abandoned, Key& key) {
             for (const Property* property : properties) key << judge(*property, s).violated;
-            StructureSummary(s, abandoned, key).write();
+            StructureSummary(s, abandoned, key)
+                .write(std::ranges::any_of(properties, &Property::is_lemma));
           }};
 }
 

@@ -40,8 +40,11 @@ struct Summary {
   std::function<void(const Subject&, ThreadSet abandoned, Key&)> write;
 };
 
-/// Decides the properties of `Scope::order`.
-[[nodiscard]] Summary order_summary(const Witness& witness);
+/// Decides the given properties of `Scope::order`.
+[[nodiscard]] Summary order_summary(const Witness& witness, const Properties& properties);
+/// Whether those can judge a history otherwise than they did before its last step. In a relay they
+/// see a virtual scan only once it is published, so most steps make no difference to them.
+[[nodiscard]] bool can_change_order_verdicts(const Subject& subject);
 /// Decides the given properties of `Scope::structure`.
 [[nodiscard]] Summary structure_summary(const Witness& witness, const Properties& properties);
 

@@ -201,6 +201,13 @@ class Parser {
     memory();
     properties();
     searching();
+    begin(Command::mutate, "mutate", "Show what each line of a model is for, by changing it",
+          "MODEL [SCENARIO]; with none, its own and a few small ones");
+    problem();
+    properties();
+    memory();
+    searching();
+    json();
     begin(Command::explain, "explain", "Explain a property, a signature or a model",
           "NAME, such as F.6 or jayanti2");
     begin(Command::learn, "learn", "Build the course, or mark an exercise",

@@ -15,6 +15,7 @@ enum class Command : std::uint8_t {
   check,
   prove,
   weaken,
+  mutate,
   replay,
   list,
   sweep,

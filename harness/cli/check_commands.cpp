@@ -8,6 +8,7 @@
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 #include "harness/tasks/find.hpp"
+#include "harness/tasks/mutate/mutate.hpp"
 
 namespace snapcheck {
 namespace {
@@ -117,7 +118,9 @@ Answer run_check(const Arguments& arguments) {
   const Problem problem = problem_of(arguments, arguments.operands);
   require_contract(arguments, problem);
   Budget budget(arguments.limits);
-  return answer_with(check(problem, arguments.check, budget), arguments);
+  const Judgement judgement = check(problem, arguments.check, budget);
+  if (judgement.verdict() == Verdict::holds) require_mutated(*problem.model, *judgement.layout);
+  return answer_with(judgement, arguments);
 }
 
 Answer run_replay(const Arguments& arguments) {

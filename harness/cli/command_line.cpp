@@ -125,6 +125,7 @@ Answer run_command(const Arguments& arguments, const Console& console) {
     case Command::check: return run_check(arguments);
     case Command::prove: return run_prove(arguments);
     case Command::weaken: return run_weaken(arguments);
+    case Command::mutate: return run_mutate(arguments);
     case Command::replay: return run_replay(arguments);
     case Command::list: return run_list(arguments);
     case Command::sweep: return run_sweep(arguments);

@@ -31,6 +31,7 @@ struct Console {
 Answer run_check(const Arguments& arguments);
 Answer run_prove(const Arguments& arguments);
 Answer run_weaken(const Arguments& arguments);
+Answer run_mutate(const Arguments& arguments);
 Answer run_replay(const Arguments& arguments);
 Answer run_list(const Arguments& arguments);
 Answer run_sweep(const Arguments& arguments);
@@ -46,6 +47,9 @@ Answer run_command(const Arguments& arguments, const Console& console);
 /// Throws `BadInput` unless there are so many operands.
 void require_operands(const Arguments& arguments, std::size_t least, std::size_t most,
                       std::string_view usage);
+/// For a command that covers many scenarios, not all of which meet every line. Throws `BadInput`
+/// for a mutant whose change fits no step of its own scenario.
+[[nodiscard]] const ModelType& model_to_cover(std::string_view name);
 /// From MODEL and SCENARIO, the latter if there are two `words`.
 [[nodiscard]] Problem problem_of(const Arguments& arguments, std::span<const std::string> words);
 /// Throws `BadInput` for a scenario outside the contract, unless told to ignore that.

@@ -33,7 +33,7 @@ ProveOptions options_of(const Arguments& arguments, const ModelType& model) {
 
 Answer run_prove(const Arguments& arguments) {
   require_operands(arguments, 1, 2, "prove MODEL [CLIENT]");
-  const ModelType& model = find_model(arguments.operands[0]);
+  const ModelType& model = model_to_cover(arguments.operands[0]);
   Budget budget(arguments.limits);
   const Proof proof = prove(model, options_of(arguments, model), budget);
   Answer answer{exit_for(proof.verdict()), arguments.json

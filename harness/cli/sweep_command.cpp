@@ -130,7 +130,7 @@ Answer run_sweep(const Arguments& arguments) {
     plan = add_up(arguments.operands, progress, shortfall);
   } else {
     require_operands(arguments, 1, 1, "sweep MODEL --ops K --threads T --cells N");
-    const ModelType& model = find_model(arguments.operands[0]);
+    const ModelType& model = model_to_cover(arguments.operands[0]);
     plan = plan_of(arguments, model);
     // A bad --check is refused before a log is begun.
     static_cast<void>(blank_judgement(

@@ -9,7 +9,7 @@ namespace snapcheck {
 
 Answer run_weaken(const Arguments& arguments) {
   require_operands(arguments, 1, SIZE_MAX, "weaken MODEL [SCENARIO...]");
-  const ModelType& model = find_model(arguments.operands[0]);
+  const ModelType& model = model_to_cover(arguments.operands[0]);
   std::vector<Scenario> scenarios;
   std::vector<std::string> texts;
   for (const std::string& text : std::span(arguments.operands).subspan(1)) {

@@ -93,11 +93,6 @@ MemoryOrder order_meant_by(std::memory_order order) {
 
 }  // namespace
 
-bool succeeds(const Action& action, Reply reply) {
-  if (uses_link(action.access)) return reply != 0;
-  return action.access != Access::compare_and_swap || reply == action.expected;
-}
-
 RunningModel::RunningModel(const Problem& problem) : instance_(problem) {
   try {
     construct();
@@ -175,6 +170,7 @@ Pause RunningModel::begin(OpId op, Place place, Rules rules) {
   const Operation& what = operation(op);
   job = {.model = model_.get(), .op = &what};
   linked_[what.thread].reset();
+  mutator_.clear(what.thread);
   // A `PerThread` may point into the heap, so a model that has one keeps its heap.
   Arena& heap = fiber_of(what.thread).heap();
   const bool first = place == Place::first;
@@ -185,25 +181,45 @@ Pause RunningModel::begin(OpId op, Place place, Rules rules) {
     std::memcpy(own_blocks_[what.thread], own_values_.data(), own_values_.size());
   }
   fiber_of(what.thread).reset(what.is_write() ? entry<write> : entry<scan>);
-  return advance(op, rules, true);
+  return advance(op, rules, true, nullptr);
 }
 
 Pause RunningModel::resume(OpId op, const Action& action, Reply reply, Rules rules) {
+  const ThreadId thread = operation(op).thread;
+  Mutator::Kept step{action, reply, nullptr};
+  if (mutator_.is_holding(thread) && !mutator_.has_kept(thread))
+    mutator_.keep(thread, action, reply);
+  if (mutator_.has_kept(thread)) {
+    if (const std::optional<Action> write = mutator_.release(thread)) return {write};
+    step = mutator_.take_kept(thread);
+  }
   const std::string_view value =
-      returns_value(action.access) ? instance_.bytes_of(action.reg, reply) : "";
+      returns_value(step.action.access) ? instance_.bytes_of(step.action.reg, step.reply) : "";
   surroundings.value_size = value.copy(surroundings.value.data(), value.size());
-  surroundings.succeeded = succeeds(action, reply);
-  return advance(op, rules, false);
+  surroundings.succeeded = succeeds(step.action, step.reply);
+  return advance(op, rules, false, step.returned);
 }
 
-Pause RunningModel::advance(OpId op, Rules rules, bool at_start) try {
+Pause RunningModel::advance(OpId op, Rules rules, bool at_start, const Call* returned) try {
   const ThreadId thread = operation(op).thread;
-  const Call& call = give_turn(thread, rules);
-  asked_for_pid_ = asked_for_pid_ || surroundings.asked_for_pid;
-  if (call.kind == Call::step) return {admit(about<detail::Request>(call), thread)};
+  while (returned == nullptr) {
+    const Call& call = give_turn(thread, rules);
+    asked_for_pid_ = asked_for_pid_ || surroundings.asked_for_pid;
+    if (call.kind == Call::step) {
+      const Action action = admit(about<detail::Request>(call), thread);
+      if (!mutator_.hold(thread, action)) return {action};
+      surroundings.value_size = 0;
+      surroundings.succeeded = true;
+    } else if (mutator_.is_holding(thread)) {
+      mutator_.keep(thread, call);
+      return {mutator_.release(thread)};
+    } else {
+      returned = &call;
+    }
+  }
   if (at_start) throw Misconduct("it returned without touching a register");
   if (operation(op).is_write()) return {};
-  const auto& result = about<Snapshot>(call);
+  const auto& result = about<Snapshot>(*returned);
   if (result.size() != surroundings.cells) {
     throw Misconduct(fmt::format("its result has the wrong length: {} values for {} cells",
                                  result.size(), surroundings.cells));
@@ -241,6 +257,7 @@ Action RunningModel::admit(const detail::Request& request, ThreadId thread) {
   };
   Action action{request.access, request.reg, &site, id(request.operand), id(request.expected)};
   give_orders(action, request, site);
+  mutator_.alter(action, site);
   return action;
 }
 
@@ -262,8 +279,7 @@ void RunningModel::give_orders(Action& action, const detail::Request& request, S
     throw Misconduct(fmt::format("{} is {} on failure, which C++ does not allow", place(),
                                  name_of(action.on_failure)));
   }
-  site.loads = site.loads || loads;
-  site.stores = site.stores || stores;
+  site.accesses.set(static_cast<std::size_t>(action.access));
   site.written = action.order;
 
   const MemoryOrders& memory = instance_.problem().memory;
@@ -300,13 +316,14 @@ ValueId RunningModel::stored(const Action& action, Reply reply) {
 void RunningModel::save(OpId op, std::string& image) const {
   const ThreadId thread = operation(op).thread;
   image.append(reinterpret_cast<const char*>(&linked_[thread]), sizeof(Linked));
+  mutator_.save(thread, image);
   fiber_of(thread).save(image);
 }
 
 void RunningModel::restore(OpId op, std::string_view image) {
   const ThreadId thread = operation(op).thread;
   std::memcpy(static_cast<void*>(&linked_[thread]), image.data(), sizeof(Linked));
-  fiber_of(thread).restore(image.substr(sizeof(Linked)));
+  fiber_of(thread).restore(mutator_.restore(thread, image.substr(sizeof(Linked))));
 }
 
 std::string RunningModel::fault_in(OpId op, std::string_view cause) const {

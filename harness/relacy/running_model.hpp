@@ -8,48 +8,9 @@
 
 #include "harness/isolation/sandbox.hpp"
 #include "harness/relacy/instance.hpp"
+#include "harness/relacy/mutator.hpp"
 
 namespace snapcheck {
-
-/// A step that a thread is about to take.
-struct Action {
-  Access access = Access::read;
-  RegisterId reg = 0;
-  const Site* site = nullptr;
-  ValueId operand = undefined;
-  ValueId expected = undefined;
-  /// After `--memory` has had its say.
-  MemoryOrder order = MemoryOrder::seq_cst;
-  MemoryOrder on_failure = MemoryOrder::seq_cst;
-
-  bool operator==(const Action&) const = default;
-
-  template <class Hash>
-  friend Hash AbslHashValue(Hash hash, const Action& a) {
-    return Hash::combine(std::move(hash), a.access, a.reg, a.site, a.operand, a.expected, a.order,
-                         a.on_failure);
-  }
-};
-
-/// All that a thread learns from a step: the value found, or 1 and 0 for an SC or VL. 0 for a
-/// write.
-using Reply = ValueId;
-
-/// What the step returns to an SC, a VL or a CAS. True for any other.
-[[nodiscard]] bool succeeds(const Action& action, Reply reply);
-
-/// The step that an action turns out to be. Its link, time and `back` are left to be filled in.
-[[nodiscard]] inline Step step_of(OpId op, const Action& action, Reply reply, ValueId written) {
-  Step step{op,
-            action.access,
-            action.reg,
-            action.site,
-            returns_value(action.access) ? reply : undefined,
-            written,
-            succeeds(action, reply)};
-  step.order = step.succeeded ? action.order : action.on_failure;
-  return step;
-}
 
 /// Where an operation has got to: its next step, or its end.
 struct Pause {
@@ -112,7 +73,9 @@ class RunningModel {
   void construct();
   std::size_t declare(const detail::OwnDeclaration& declaration);
   const Call& give_turn(ThreadId thread, Rules rules);
-  Pause advance(OpId op, Rules rules, bool at_start);
+  /// `returned` is set if the operation has returned already, and only its delayed writes were
+  /// left.
+  Pause advance(OpId op, Rules rules, bool at_start, const Call* returned);
   Action admit(const detail::Request& request, ThreadId thread);
   void give_orders(Action& action, const detail::Request& request, Site& site) const;
   ValueId id_of(RegisterId reg, std::string_view bytes);
@@ -125,6 +88,7 @@ class RunningModel {
   std::string own_values_;
   std::array<std::byte*, max_threads + 1> own_blocks_{};
   bool asked_for_pid_ = false;
+  Mutator mutator_{mutation_of(*instance_.problem().model), instance_.problem().memory.weak()};
 };
 
 /// The cause for an operation that did two things in one state.

@@ -42,6 +42,7 @@ std::string title_of(const Problem& problem) {
 
 std::string describe(const History& history, StepId id) {
   const Step& step = history.steps[id];
+  if (step.access == Access::fence && step.site->mutated) return "left out";
   if (step.access == Access::fence) return fmt::format("fence, {}", name_of(step.order));
   std::string text = effect_of(step, history.register_of(id));
   if (!history.is_weak()) return text;

@@ -3,6 +3,7 @@
 #include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
+#include <list>
 #include <map>
 
 #include "harness/input/errors.hpp"
@@ -16,7 +17,50 @@ std::multimap<std::string, ModelType>& registry() {
   return models;
 }
 
+struct Mutated {
+  ModelType type;
+  Mutation mutation;
+};
+
+std::list<Mutated>& mutated_models() {
+  static std::list<Mutated> models;
+  return models;
+}
+
+/// From MODEL+LABEL=CHANGE. The first two may have a plus sign of their own.
+const ModelType* mutant_named(std::string_view name) {
+  const std::size_t equals = name.rfind('=');
+  if (std::ranges::count(name, '=') > 2) return nullptr;
+  for (const Change change : all_changes) {
+    if (equals == std::string::npos || name.substr(equals + 1) != name_of(change)) continue;
+    for (std::size_t plus = name.rfind('+', equals); plus != std::string::npos && plus > 0;
+         plus = name.rfind('+', plus - 1)) {
+      const ModelType* model = model_named(name.substr(0, plus));
+      if (model != nullptr && mutation_of(*model) == nullptr)
+        return &mutant_of(*model, {std::string(name.substr(plus + 1, equals - plus - 1)), change});
+    }
+  }
+  return nullptr;
+}
+
 }  // namespace
+
+const ModelType& mutant_of(const ModelType& model, const Mutation& mutation) {
+  const program_heap::AllocatingFor ourselves(program_heap::Owner::snapcheck);
+  ModelType type = model;
+  type.info.name += fmt::format("+{}={}", mutation.label, name_of(mutation.change));
+  for (const Mutated& known : mutated_models()) {
+    if (known.type.info.name == type.info.name) return known.type;
+  }
+  return mutated_models().emplace_back(Mutated{type, mutation}).type;
+}
+
+const Mutation* mutation_of(const ModelType& model) {
+  for (const Mutated& known : mutated_models()) {
+    if (&known.type == &model) return &known.mutation;
+  }
+  return nullptr;
+}
 
 void detail::enrol(const ModelType& type) {
   const program_heap::AllocatingFor ourselves(program_heap::Owner::snapcheck);
@@ -43,7 +87,7 @@ const ModelType* model_named(std::string_view name) {
     throw Fault(fmt::format("two models are registered as '{}'", printable(name)));
   }
   const auto found = registry().find(key);
-  return found == registry().end() ? nullptr : &found->second;
+  return found == registry().end() ? mutant_named(name) : &found->second;
 }
 
 const ModelType& find_model(std::string_view name) {

@@ -157,6 +157,7 @@ Problem fit_for(Problem problem, const std::vector<std::string>& names) {
 }
 
 bool is_checked_unasked(const Property& property, const ModelInfo& model) {
+  if (property.is_lemma()) return model.witness && model.witness->lemmas;
   const Progress claimed = model.progress.value_or(Progress::wait_free);
   return progress_of(property).value_or(claimed) == claimed;
 }

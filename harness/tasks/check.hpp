@@ -44,7 +44,8 @@ void search_on_for_faults(const Problem& problem, const Script& prefix, Budget& 
 /// The problem under weak memory, if some of the properties are only about that.
 [[nodiscard]] Problem fit_for(Problem problem, const std::vector<std::string>& names);
 
-/// Of the progress conditions, only the one that a model claims is.
+/// Of the progress conditions, only the one that a model claims is; and the lemmas only if its
+/// witness asks for them.
 [[nodiscard]] bool is_checked_unasked(const Property& property, const ModelInfo& model);
 
 /// The message for a name that stands for no property.

@@ -118,8 +118,8 @@ Shown round_the_lasso(const Lasso& lasso, const Property& condition, const Probl
 
 Summary summary_for(Scope scope, const Judgement& judgement) {
   const Witness& witness = *judgement.problem.witness();
-  return scope == Scope::order ? order_summary(witness)
-                               : structure_summary(witness, within(judgement.checked(), scope));
+  return (scope == Scope::order ? order_summary : structure_summary)(
+      witness, within(judgement.checked(), scope));
 }
 
 std::optional<Reached> reach(const Goal& goal, Explorer& explorer, const CheckOptions& options) {

@@ -56,7 +56,7 @@ struct Judgement {
   std::uint64_t runs = 0;
   /// Under `rc11`: those in which every thread finished, less any with a round that was cut out.
   std::uint64_t executions_met = 0;
-  /// Under `rc11`: the model's registers, and the lines that were met.
+  /// The model's registers, and the lines that were met.
   std::shared_ptr<const Layout> layout = {};
   /// Infinite if a thread can spin.
   std::optional<double> interleavings = {};

@@ -46,6 +46,32 @@ class Runs {
   int longest_ = 1;
 };
 
+void take_in(const History& history, std::optional<Scope> only, Judgement& judgement) {
+  const Problem& problem = judgement.problem;
+  const std::size_t known = judgement.violated().size();
+  judgement.take_in({history, problem.witness(), problem.bounds()}, only);
+  if (judgement.violated().size() > known)
+    judgement.executions.push_back(judge_run(problem, history, judgement.checked()));
+}
+
+/// A run can break an axiom and then hide that, as when a write is forwarded before it reaches A.
+/// The steps that it has in common with the previous run have been judged already.
+void judge_prefixes(const History& run, const Schedule& previous, Judgement& judgement) {
+  for (const Scope scope : {Scope::order, Scope::structure}) {
+    if (within(judgement.checked(), scope).empty()) continue;
+    History prefix = run;
+    prefix.rewind();
+    bool judged = true;
+    for (StepId id = 0; id + 1 < run.size(); ++id) {
+      const Operation& op = run.ops[run.steps[id].op];
+      prefix.append(run.steps[id], run.source_of(id));
+      if (op.span.end == id) prefix.finish(op.result);
+      judged = judged && id < std::ssize(previous) && previous[id] == op.thread;
+      if (!judged) take_in(prefix, scope, judgement);
+    }
+  }
+}
+
 /// Why a search that ran to its end has not shown that anything holds. Empty if it has.
 std::string shortfall_of(const CheckOptions& options, const Problem& problem,
                          const Site* long_loop) {
@@ -87,19 +113,18 @@ void require_known_labels(const CheckOptions& options, Runner& runner) {
 void search_under_relacy(const CheckOptions& options, Budget& budget, Judgement& judgement) {
   const Problem& problem = judgement.problem;
   Runner runner(problem);
+  judgement.layout = runner.instance().layout();
   Runs runs(runner, options);
   budget.begin("runs");
   const Site* long_loop = nullptr;
+  Schedule previous;
   while (runs.more() && (options.keep_going || judgement.executions.empty())) {
     budget.spend(1);
     const Run& run = runs.next();
     if (long_loop == nullptr) long_loop = run.long_loop;
-    const std::size_t known = judgement.violated().size();
-    judgement.take_in({run.history, problem.witness(), problem.bounds()});
+    judge_prefixes(run.history, std::exchange(previous, run.history.schedule()), judgement);
+    take_in(run.history, std::nullopt, judgement);
     judgement.measure(run.history);
-    if (judgement.violated().size() > known) {
-      judgement.executions.push_back(judge_run(problem, run.history, judgement.checked()));
-    }
     ++judgement.runs;
   }
   require_known_labels(options, runner);

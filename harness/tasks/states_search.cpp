@@ -18,7 +18,9 @@ class StatesSearch {
       : options_(options),
         budget_(budget),
         judgement_(judgement),
-        explorer_(judgement.problem, options.explorer, budget) {}
+        explorer_(judgement.problem, options.explorer, budget) {
+    judgement.layout = explorer_.instance().layout();
+  }
 
   void run() {
     std::size_t stage = 0;
@@ -117,10 +119,9 @@ class StatesSearch {
   bool search_summaries(Scope scope) {
     SummaryMonitor monitor(explorer_.instance(), summary_for(scope, judgement_));
     monitor.on_new_state = [&](const Subject& subject) {
-      // Structure has few summaries, and only those met on the way show what was exercised.
-      if (scope == Scope::structure || std::ranges::all_of(subject.h.ops, &Operation::returned)) {
+      // Each summary, and not just the last of a run: a later step can hide what a run has broken.
+      if (scope == Scope::structure || can_change_order_verdicts(subject))
         judgement_.take_in(subject, scope);
-      }
     };
     Exploration found;
     explore(monitor, {.enough = [&] { return has_news(); }}, found, [] {});

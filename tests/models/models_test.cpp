@@ -118,6 +118,12 @@ class Mutant : public testing::TestWithParam<std::string> {
     broken = absl::StrSplit(columns[2], ", ");
   }
 
+  /// The table leaves the lemmas out.
+  static std::vector<std::string> ids(Properties properties) {
+    std::erase_if(properties, std::mem_fn(&Property::is_lemma));
+    return test::ids(properties);
+  }
+
   std::string smallest;
   std::vector<std::string> broken;
 };

@@ -60,6 +60,7 @@ class Scrambled : public Model {
     if (word == "off") X.write(2, "off");
     if (word == "try-on" && linked) X.sc(1, "on");
     if (word == "try-off" && linked) X.sc(2, "off");
+    if (word == "try-end" && linked) X.sc(0, "end");
     if (word == "publish") SS.write(frame.result, "publish");
     if (word == "fetch") frame.result = SS.read("fetch");
     if (word == "fx?") return linked && X.vl("fx");
@@ -85,6 +86,7 @@ void scramble(Random& random, Program& program, const Program& spare) {
 
 const ModelType& scrambled_model(Random& random, Signature signature, bool relay) {
   Witness witness{signature, {{"wa", Role::wa}, {"a", Role::a}, {"b", Role::b}}};
+  witness.lemmas = true;
   if (signature == Signature::double_collect) {
     witness.borrows_after = between(random, 1, 2);
     write_program = {"a", "again", "wa"};
@@ -104,12 +106,14 @@ const ModelType& scrambled_model(Random& random, Signature signature, bool relay
     write_program = signature == Signature::forwarding
                         ? Program{"wa", "wx?", "wb"}
                         : Program{"wa", "wx?", "fb", "fa", "fx?", "sc"};
+    if (signature == Signature::multi_writer_forwarding && between(random, 0, 2) == 0)
+      write_program.insert(write_program.end(), {"fb", "fa", "fx?", "sc"});
     scan_program = {"r", "on", "a", "off", "b"};
     if (relay) {
       witness.roles.insert(
           {{"join", Role::join}, {"publish", Role::publish}, {"fetch", Role::fetch}});
-      scan_program = {"join",    "r",    "try-on", "join",    "a",
-                      "try-off", "join", "b",      "publish", "fetch"};
+      scan_program = {"join", "r", "try-on",  "join",    "a",    "try-off",
+                      "join", "b", "publish", "try-end", "fetch"};
     }
     scramble(random, write_program, {"wipe", "poke", "wb", "off"});
     scramble(random, scan_program, {"wipe", "poke", "on", "off"});

@@ -56,6 +56,9 @@ struct Witness {
   std::string result = "SS";
   /// Under A: a scan returns a writer's view on seeing that cell change this many times.
   int borrows_after = 2;
+  /// Whether `check` also tries the lemmas L1 to L3 unasked. They are steps in the proofs of
+  /// Jayanti's own algorithms, and another can be right without them.
+  bool lemmas = false;
 };
 
 }  // namespace snapcheck

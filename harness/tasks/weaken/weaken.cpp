@@ -118,8 +118,8 @@ class Weakener {
       auto known = std::ranges::find(result_.labels, site->label, &LabelOrder::label);
       if (known == result_.labels.end())
         known = result_.labels.insert(known, {.label = site->label, .written = site->written});
-      known->loads = known->loads || site->loads;
-      known->stores = known->stores || site->stores;
+      known->loads = known->loads || site->loads();
+      known->stores = known->stores || site->stores();
     }
     for (const LabelOrder& label : result_.labels) {
       if (plain_.contains(label.label)) {

@@ -18,6 +18,13 @@ constexpr Specimen figure1{"jayanti1", "w0=2 w0=3 | w1=4 | scan", "2 2 2 2 0 0 0
 constexpr Specimen in_turn{"jayanti1", "w0=1 w0=2 | scan scan", "0 0 1 1 1 0 0 0 1 1 1 1 1 1 1"};
 /// r on, wa wx, fb fa fx fb', fb fa fx fb', a off b.
 constexpr Specimen forwards{"jayanti2", "w0=1 | scan", "1 1 0 0 0 0 0 0 0 0 0 0 1 1 1"};
+/// r on, wa wx fb fa fx, a off b, r, fb'.
+constexpr Specimen overtaken{"jayanti2", "w0=1 | scan scan", "1 1 0 0 0 0 0 1 1 1 1 0"};
+/// r r on, then for each write wa wx and two forwards, then a a off b b.
+constexpr Specimen both_seen{"jayanti2", "w0=1 w1=2 | scan",
+                             "1 1 1 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1 1 1 1 1"};
+/// vx r on, vx a ap off, vx b ap' ss vx' ss' end, vx.
+constexpr Specimen one_push{"jayanti3", "scan", "0 0 0 0 0 0 0 0 0 0 0 0 0 0 0"};
 /// a b wv wa, a b.
 constexpr Specimen collects{"afek", "w0=1 | scan", "0 0 0 0 1 1"};
 /// Two writes and two scans that all overlap, with the scans returning (1,0) and (1,2).
@@ -30,6 +37,11 @@ void read_from(History& h, StepId read, StepId write) {
 
 void also_read_from(History& h, StepId read, StepId write) {
   h.reads_from.insert(std::ranges::find(h.reads_from, read, &ReadsFrom::read), {write, read});
+}
+
+void fail(History& h, StepId sc) {
+  h.steps[sc].succeeded = false;
+  h.steps[sc].written = undefined;
 }
 
 struct Damage {
@@ -63,6 +75,22 @@ const std::map<std::string, Damage> damages{
     {"L.1", {forwards, [](History& h) { h.steps[11].link = 4; }}},
     {"L.2", {forwards, [](History& h) { h.steps[6].succeeded = false; }}},
     {"L.3", {forwards, [](History& h) { h.steps[7].succeeded = h.steps[11].succeeded = false; }}},
+    {"L1.1", {in_turn, [](History& h) { read_from(h, 6, initially); }}},
+    {"L1.2", {figure1, nullptr, [](Subject& s) { s.events.scans[0].off = 3; }}},
+    {"L2.1", {overtaken, [](History& h) { h.steps[11].written = 1; }}},
+    {"L2.2", {forwards, [](History& h) { read_from(h, 10, initially); }}},
+    {"L2.3", {both_seen, nullptr, [](Subject& s) { s.events.scans[0].off = 3; }}},
+    {"L2.4",
+     {forwards,
+      [](History& h) {
+        fail(h, 7);
+        fail(h, 11);
+      }}},
+    {"L3.1", {one_push, [](History& h) { fail(h, 2); }}},
+    {"L3.2", {one_push, [](History& h) { fail(h, 12); }}},
+    {"L3.3", {one_push, [](History& h) { fail(h, 6); }}},
+    {"L3.4", {one_push, [](History& h) { fail(h, 13); }}},
+    {"S.0", {figure1, nullptr, [](Subject& s) { s.events.writes[2].a = undefined; }}},
     {"F+.3c", {forwards, nullptr, [](Subject& s) { s.events.forwards[0].store = undefined; }}},
     {"F+.3d", {forwards, [](History& h) { read_from(h, 6, initially); }}},
     {"F+.4b", {forwards, nullptr, [](Subject& s) { s.events.scans[0].r[0] = 7; }}},
@@ -186,7 +214,7 @@ INSTANTIATE_TEST_SUITE_P(Every, CanFail, testing::ValuesIn(every_id()), as_ident
 TEST(Names, StandForPropertiesOrSignatures) {
   using testing::ElementsAre;
   EXPECT_THAT(ids(named("f.7")), ElementsAre("F.7a", "F.7b"));
-  EXPECT_THAT(ids(named("S")), ElementsAre("V.1", "S.1", "S.2", "S.3", "S.4", "S.5", "S.6"));
+  EXPECT_THAT(ids(named("S")), ElementsAre("V.1", "S.0", "S.1", "S.2", "S.3", "S.4", "S.5", "S.6"));
   EXPECT_THAT(ids(named("F+")), testing::IsSupersetOf({"F+.5b", "F.4a"}));
   EXPECT_THAT(ids(named("F")), Not(testing::Contains("F+.5b")));
   EXPECT_THAT(ids(named("F.")), ElementsAre());

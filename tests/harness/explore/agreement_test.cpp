@@ -158,6 +158,7 @@ class MadeUpModels : public testing::TestWithParam<std::string> {
     const std::map<std::string, Family> families{
         {"forwarding", {Signature::forwarding, false}},
         {"multi-writer", {Signature::multi_writer_forwarding, false}},
+        {"forwarding-relay", {Signature::forwarding, true}},
         {"relay", {Signature::multi_writer_forwarding, true}},
         {"collect", {Signature::double_collect, false}}};
     const Family family = families.at(GetParam());
@@ -193,7 +194,7 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
     for (const Scope scope : {Scope::order, Scope::structure}) {
       const Properties properties = within(all, scope);
       const Summary summary = scope == Scope::order
-                                  ? order_summary(*problem.witness())
+                                  ? order_summary(*problem.witness(), properties)
                                   : structure_summary(*problem.witness(), properties);
       std::map<std::string, std::pair<std::string, Schedule>> consequences;
       const auto expect_determined = [&](const std::string& cause, const std::string& effect,
@@ -231,6 +232,8 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
           for (const Property* property : properties)
             verdicts += judge(*property, subject).violated ? '1' : '0';
           expect_determined("v" + after.bytes, verdicts, history);
+          if (scope == Scope::order && !can_change_order_verdicts(subject))
+            expect_determined("v" + before.bytes, verdicts, history);
           before = after;
         }
       }
@@ -239,8 +242,32 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
   EXPECT_GT(merges, 10'000);
 }
 
+TEST_P(MadeUpModels, CheckFindsWhateverAReplayShowsOfARunThatStopsEarly) {
+  int shown = 0;
+  for (int round = 0; round < 60 && !HasFailure(); ++round) {
+    const Problem problem = next_problem(2);
+    const Properties found = checked(problem, thorough({}, {})).violated();
+    Runner runner(problem);
+    const Properties all = blank_judgement(runner.instance(), Search::replay, {}).checked();
+    for (int run = 0; run < 8; ++run) {
+      for (Schedule steps = runner.run(at_random(random())).history.schedule(); !steps.empty();
+           steps.pop_back()) {
+        for (const auto& broken : judge_run(problem, runner.replay({steps}).history, all).broken) {
+          SCOPED_TRACE(fmt::format("{}\n{}: {}", scrambled_text(), problem.scenario.text(),
+                                   fmt::join(steps, " ")));
+          ASSERT_THAT(ids(found), testing::Contains(broken.property->id));
+          ASSERT_THAT(broken.violation.sentence, Not(HasSubstr("never taken")));
+          ++shown;
+        }
+      }
+    }
+  }
+  EXPECT_GT(shown, 100);
+}
+
 INSTANTIATE_TEST_SUITE_P(Scrambled, MadeUpModels,
-                         testing::Values("forwarding", "multi-writer", "relay", "collect"),
+                         testing::Values("forwarding", "multi-writer", "forwarding-relay", "relay",
+                                         "collect"),
                          as_identifier);
 
 /// Only the order of wa and b tells these runs apart, and nothing else in the summary needs it.
@@ -252,7 +279,7 @@ TEST(Summaries, NoticeAWriteThatIsForwardedBeforeItReachesA) {
                                                   {"a", Role::a},
                                                   {"b", Role::b}}}),
                       parse_scenario("w0=1 | scan")};
-  const Summary summary = order_summary(*given.witness());
+  const Summary summary = order_summary(*given.witness(), {});
   const auto key_after = [&](const char* schedule) {
     Key key;
     summary.write({replayed(given, schedule), given.witness(), {}}, {}, key);

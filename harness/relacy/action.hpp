@@ -1,0 +1,51 @@
+// A step that a thread is about to take, and what comes of it.
+#pragma once
+
+#include "checks/history/history.hpp"
+
+namespace snapcheck {
+
+/// A step that a thread is about to take.
+struct Action {
+  Access access = Access::read;
+  RegisterId reg = 0;
+  const Site* site = nullptr;
+  ValueId operand = undefined;
+  ValueId expected = undefined;
+  /// After `--memory` has had its say.
+  MemoryOrder order = MemoryOrder::seq_cst;
+  MemoryOrder on_failure = MemoryOrder::seq_cst;
+
+  bool operator==(const Action&) const = default;
+
+  template <class Hash>
+  friend Hash AbslHashValue(Hash hash, const Action& a) {
+    return Hash::combine(std::move(hash), a.access, a.reg, a.site, a.operand, a.expected, a.order,
+                         a.on_failure);
+  }
+};
+
+/// All that a thread learns from a step: the value found, or 1 and 0 for an SC or VL. 0 for a
+/// write.
+using Reply = ValueId;
+
+/// What the step returns to an SC, a VL or a CAS. True for any other.
+[[nodiscard]] inline bool succeeds(const Action& action, Reply reply) {
+  if (uses_link(action.access)) return reply != 0;
+  return action.access != Access::compare_and_swap || reply == action.expected;
+}
+
+/// The step that an action turns out to be. Its link, time and `back` are left to be filled in.
+[[nodiscard]] inline Step step_of(OpId op, const Action& action, Reply reply, ValueId written) {
+  Step step{op,
+            action.access,
+            action.reg,
+            action.site,
+            returns_value(action.access) ? reply : undefined,
+            written,
+            succeeds(action, reply)};
+  step.order = step.succeeded ? action.order : action.on_failure;
+  return step;
+}
+
+}  // namespace snapcheck
