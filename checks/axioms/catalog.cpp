@@ -31,8 +31,8 @@ const std::vector<Property>& catalog() {
   static const std::vector<Property> all = [] {
     using namespace axioms;
     std::vector<Property> list;
-    for (const auto part : {events, registers, llsc_lemmas, relay_lemmas, multi_writer,
-                            forwarding_lemmas, forwarding, principles, afek, snapshot, black_box}) {
+    for (const auto part : {events, registers, llsc_lemmas, multi_writer, forwarding, principles,
+                            afek, snapshot, forwarding_lemmas, relay_lemmas, black_box}) {
       std::ranges::copy(part(), std::back_inserter(list));
     }
     return list;

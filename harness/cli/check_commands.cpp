@@ -95,6 +95,19 @@ void require_contract(const Arguments& arguments, const Problem& problem) {
   }
 }
 
+bool seems_weak(const ModelType& model, const MemoryOrders& memory) {
+  try {
+    Runner runner({&model, parse_scenario(model.info.scenario), memory});
+    constexpr unsigned runs = 16;
+    static_cast<void>(random_runs(runner, runs));
+  } catch (const MetWeakOrder&) {
+    return true;
+  } catch (const Fault&) {
+    // A search will meet it again, and say more.
+  }
+  return memory.weak();
+}
+
 void require_seq_cst(const Arguments& arguments, std::string_view command) {
   if (parse_memory_orders(arguments.memory).weak())
     throw BadInput(

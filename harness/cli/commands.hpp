@@ -50,6 +50,8 @@ void require_operands(const Arguments& arguments, std::size_t least, std::size_t
 /// For a command that covers many scenarios, not all of which meet every line. Throws `BadInput`
 /// for a mutant whose change fits no step of its own scenario.
 [[nodiscard]] const ModelType& model_to_cover(std::string_view name);
+/// Whether a few runs of the model's own scenario call for weak memory. It is for wording only.
+[[nodiscard]] bool seems_weak(const ModelType& model, const MemoryOrders& memory);
 /// From MODEL and SCENARIO, the latter if there are two `words`.
 [[nodiscard]] Problem problem_of(const Arguments& arguments, std::span<const std::string> words);
 /// Throws `BadInput` for a scenario outside the contract, unless told to ignore that.

@@ -116,6 +116,7 @@ class Stepper {
 
   void reach() {
     CheckOptions options = arguments_.check;
+    options.search = Search::states;
     options.explorer.prefix = run_.history.schedule();
     Budget budget(arguments_.limits);
     const Judgement judgement = check(problem_, options, budget);

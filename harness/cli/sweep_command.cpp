@@ -182,12 +182,16 @@ Answer run_sweep(const Arguments& arguments) {
     answer = answer_with(judgement, arguments);
     json["counterexample"] = json_of(judgement, arguments.program)["counterexample"];
   }
+  const ModelType* swept = model_named(plan.model);
+  const bool weak =
+      swept != nullptr && seems_weak(*swept, fit_for({swept, {}, plan.memory}, plan.check).memory);
   answer.exit = exit_for(coverage.verdict());
   answer.output = arguments.json
                       ? dump(json) + '\n'
                       : paragraph("Sweep of " + scope_of(plan), 2) + '\n' +
                             paragraph(conclusion_of(plan, coverage, shortfall), 2) +
                             paragraph(orders_text(coverage)) + paragraph(values_text(plan)) +
+                            (weak && !coverage.failure ? paragraph(meaning_under_rc11) : "") +
                             (answer.output.empty() ? "" : '\n' + answer.output);
   return answer;
 }

@@ -38,7 +38,7 @@ class GraphAnalysis {
 
   /// Of those that `find` gives for each thread, the one with the fewest steps.
   template <class Find>
-  std::optional<Lasso> shortest_of(Find find) const {
+  [[nodiscard]] std::optional<Lasso> shortest_of(Find find) const {
     const auto steps = [](const Lasso& lasso) { return lasso.prefix.size() + lasso.round.size(); };
     std::optional<Lasso> best;
     for (ThreadId t = 0; t < system_.threads(); ++t) {

@@ -1,7 +1,8 @@
 // The registers of a real run under weak memory.
 //
-// Relacy schedules such a run, but its own weak atomics are not used: they miss runs that RC11
-// allows, and show some that it forbids. The run is kept as an execution graph instead.
+// Relacy schedules such a run, but its own weak atomics are not used: they follow a model of their
+// own, in which stores always take effect in the order in which they ran. The run is kept as an
+// execution graph instead, so that every step is held to RC11.
 #pragma once
 
 #include "checks/weak/execution_graph.hpp"

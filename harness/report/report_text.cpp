@@ -10,13 +10,6 @@
 namespace snapcheck {
 namespace {
 
-constexpr std::string_view meaning_under_rc11 =
-    "Under weak memory the results are judged by sequential consistency: they must fit one order "
-    "that keeps each thread's own. That is less than linearizability, since a scan may miss a "
-    "write "
-    "that another thread has finished. RC11, a model of C++'s memory, excludes load buffering, in "
-    "which a relaxed load reads a store that comes after it.";
-
 std::string coverage_of(const Judgement& judgement) {
   if (judgement.search == Search::rc11) return counted(judgement.executions_met, "execution");
   std::string text = judgement.search == Search::states

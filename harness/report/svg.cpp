@@ -167,7 +167,7 @@ class Drawing {
     entry(true, shape(Mark::read), "read");
     entry(std::ranges::count(t_.marks, Mark::failure, &Mark::shape) != 0, shape(Mark::failure),
           "failed");
-    entry(std::ranges::count(t_.marks, Mark::fence, &Mark::shape) != 0, shape(Mark::fence),
+    entry(std::ranges::count(t_.marks, Mark::barrier, &Mark::shape) != 0, shape(Mark::barrier),
           "fence");
     entry(true, R"(<g class="arrow reads"><path d="M-10 0h20"/></g>)", "reads from");
     entry(std::ranges::any_of(t_.arrows, [](auto& arrow) { return !arrow.forwards.empty(); }),

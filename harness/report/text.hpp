@@ -5,6 +5,14 @@
 
 namespace snapcheck {
 
+/// What a reader must know of any verdict under weak memory.
+inline constexpr std::string_view meaning_under_rc11 =
+    "Under weak memory the results are judged by sequential consistency: they must fit one order "
+    "that keeps each thread's own. That is less than linearizability, since a scan may miss a "
+    "write "
+    "that another thread has finished. RC11, a model of C++'s memory, excludes load buffering, in "
+    "which a relaxed load reads a store that comes after it.";
+
 using Rows = std::vector<std::vector<std::string>>;
 
 /// Columns two spaces apart, each line indented by two.

@@ -21,7 +21,7 @@ void add_steps(const History& h, Timeline& timeline) {
     const Step& step = h.steps[id];
     const RegisterInfo& reg = h.register_of(id);
     const bool fence = step.access == Access::fence;
-    const Mark::Shape shape = fence ? Mark::fence : step.writes() ? Mark::write : Mark::read;
+    const Mark::Shape shape = fence ? Mark::barrier : step.writes() ? Mark::write : Mark::read;
     const std::string_view note = step.back == 0 ? "" : step.reads() ? " stale" : " early";
     timeline.numbers.push_back(id + 1);
     timeline.marks.push_back(

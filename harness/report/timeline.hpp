@@ -20,7 +20,7 @@ struct Timeline {
   };
 
   struct Mark {
-    enum Shape : std::uint8_t { read, write, failure, fence };
+    enum Shape : std::uint8_t { read, write, failure, barrier };
 
     int lane;
     Shape shape;

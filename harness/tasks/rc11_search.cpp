@@ -17,7 +17,10 @@ constexpr int most_candidates = 500;
 /// How long the search goes on after a violation, in events, to meet them.
 constexpr std::uint64_t work_past_a_violation = 200'000;
 
-Part whole(const PartialExecution& execution) { return Part(execution.graph().size(), true); }
+Part whole(const PartialExecution& execution) {
+  Part all(execution.graph().size(), true);
+  return all;
+}
 
 Part past_of(const PartialExecution& execution, std::initializer_list<StepId> events) {
   Part part(execution.graph().size());
@@ -96,7 +99,7 @@ class Rc11Search final : Enumeration::Observer {
       foresight_.begin_pass();
       if (cut_rounds) judgement_.executions_met = 0;
       first_violation_at_.reset();
-      const Enumeration::Coverage coverage =
+      Enumeration::Coverage coverage =
           Enumeration(locals_, foresight_, {options_.explorer.reductions.foresight, cut_rounds},
                       *this, budget_)
               .run();

@@ -1,6 +1,7 @@
 #include "harness/threads/minimize.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "harness/threads/post_order.hpp"
 #include "harness/threads/refinement.hpp"
@@ -59,8 +60,8 @@ class Unfolding {
  private:
   [[nodiscard]] std::vector<ValueId> values_for(const Node& node) const {
     if (node.kind == Node::Kind::by_value) return domains_[node.reg];
-    std::vector<ValueId> all;
-    for (int k = 0; k < node.options; ++k) all.emplace_back(k);
+    std::vector<ValueId> all(node.options);
+    std::iota(all.begin(), all.end(), 0);
     return all;
   }
 

@@ -57,9 +57,11 @@ void TransitionSystem::lay_out() {
   };
   for (ThreadId t = 0; t < threads_; ++t) {
     // In minimized tables a thread's nodes lie together, so its field need only tell those apart.
-    const auto own = std::ranges::equal_range(minimized_.nodes, t, {}, &Node::thread);
-    thread_fields_[t] = place(own.empty() ? node_bits_ : bits_for(own.size()));
-    thread_fields_[t].base = static_cast<int>(own.begin() - minimized_.nodes.begin());
+    const std::vector<Node>& nodes = minimized_.nodes;
+    const auto own = std::ranges::count(nodes, t, &Node::thread);
+    thread_fields_[t] = place(own == 0 ? node_bits_ : bits_for(own));
+    thread_fields_[t].base =
+        static_cast<int>(std::ranges::find(nodes, t, &Node::thread) - nodes.begin());
   }
   register_fields_.clear();
   for (const int bits : register_bits_) register_fields_.push_back(place(bits));

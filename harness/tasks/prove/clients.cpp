@@ -15,15 +15,12 @@ Threads in_order(Threads threads) {
 /// Gives something to every thread, or in each possible way to just one.
 template <class Give>
 void hand_out(std::set<Threads>& ways, bool to_one, Give give) {
-  for (Threads threads : std::exchange(ways, {})) {
-    for (std::size_t t = 0; to_one && t < threads.size(); ++t) {
+  for (const Threads& threads : std::exchange(ways, {})) {
+    for (std::size_t t = 0; t < (to_one ? threads.size() : 1); ++t) {
       Threads given = threads;
-      give(given[t]);
+      std::ranges::for_each(to_one ? std::span(given).subspan(t, 1) : given, give);
       ways.insert(in_order(given));
     }
-    if (to_one) continue;
-    std::ranges::for_each(threads, give);
-    ways.insert(in_order(threads));
   }
 }
 

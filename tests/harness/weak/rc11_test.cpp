@@ -84,7 +84,7 @@ TEST(Litmus, IndependentReadsOfIndependentWrites) {
   EXPECT_FALSE(disagree(rlx, rlx, sc, rlx));
   // The example that made the repair of C++11 necessary.
   EXPECT_TRUE(disagree(sc, acq, rlx, sc));
-  // Each load must follow the store that it reads in psc, and a relaxed store is not in psc.
+  // RC11 allows this, since the cycle passes through stores that are not seq_cst. C++20 does not.
   EXPECT_TRUE(disagree(rlx, sc, rlx, sc));
 }
 

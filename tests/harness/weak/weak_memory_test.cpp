@@ -80,6 +80,9 @@ TEST_F(WeakMemory, TheOrdersOfAModelAreHonouredUnaskedAndCanBeOverridden) {
   EXPECT_EQ(own.at("search"), "rc11");
   EXPECT_EQ(own.at("memory"), "as-written");
   EXPECT_GT(own.at("executions"), 10);
+  EXPECT_THAT(snapcheck({"explain", "seqlock"}).output, HasSubstr("race-free"));
+  EXPECT_THAT(unwrapped(snapcheck({"sweep", "seqlock", "--ops", "2"}).output),
+              HasSubstr("load buffering"));
   json({"check", "seqlock", "--memory", "copied=relaxed"}, 1);
   json({"check", "seqlock/no-fence", "--memory", "acq-rel"}, 0);
   EXPECT_EQ(json({"check", "seqlock/no-fence", "--memory", "seq-cst"}, 0).at("search"), "states");

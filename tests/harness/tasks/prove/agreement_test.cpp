@@ -25,7 +25,7 @@ const ModelType& nearly_right_model(Random& random) {
 TEST(ProveOnMadeUpAlgorithms, FindsWhateverASweepFinds) {
   Random random(13);
   std::array<int, 2> verdicts{};
-  for (int round = 0; round < 40; ++round) {
+  for (int round = 0; round < 100; ++round) {
     const ModelType& model = nearly_right_model(random);
     SCOPED_TRACE(scrambled_text());
     const Contract contract{random() % 2 == 0, true};

@@ -95,7 +95,8 @@ struct Counter : Model {
     Snapshot result(n);
     *scans = (*scans + 1) % period;
     for (int k = 0; k < detour && *scans == unlucky; ++k) static_cast<void>(A.read("detour"));
-    result[0] = A.read("a") + (*scans == unlucky ? error : 0);
+    result[0] = A.read("a");
+    if (*scans == unlucky) result[0] += error;
     return result;
   }
 };
