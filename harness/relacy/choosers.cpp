@@ -5,11 +5,17 @@
 namespace snapcheck {
 
 Runner::Chooser at_random(unsigned seed) {
-  return [random = std::mt19937(seed), stickiness = 1U << (seed % 5),
-          t = ThreadId{max_threads - 1}](ThreadSet ready) mutable {
-    for (bool pick = random() % stickiness == 0; pick || !ready[t]; pick = false) {
+  // Operations that only finish when left alone could disturb each other until one seems endless.
+  // So each thread takes the last third of every 300 of its steps alone.
+  constexpr int period = 300;
+  constexpr int shared = 200;
+  return [random = std::mt19937(seed), stickiness = 1U << (seed % 5), t = ThreadId{max_threads - 1},
+          taken = std::array<int, max_threads>{}](ThreadSet ready) mutable {
+    const bool alone = taken[t] % period >= shared;
+    for (bool pick = !alone && random() % stickiness == 0; pick || !ready[t]; pick = false) {
       t = static_cast<ThreadId>(random() % max_threads);
     }
+    ++taken[t];
     return std::optional(t);
   };
 }

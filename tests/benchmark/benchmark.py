@@ -36,7 +36,7 @@ def measure(command, repeats, status=0):
         start = time.perf_counter()
         done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
         if done.returncode != status:
-            sys.exit(f"{command}: exit status {done.returncode}\n{done.stdout}{done.stderr}")
+            sys.exit(f"{command}: exit status {done.returncode}\n{done.stdout[:2000]}{done.stderr}")
         runs.append(Measured(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout))
     return Measured(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].output)
 
