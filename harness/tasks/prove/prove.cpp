@@ -124,11 +124,12 @@ class Prover {
 
   void try_client(const Client& client, std::uint64_t allowance) {
     if (still_open(proof_.executions).empty()) return;
-    if (find(client) != nullptr && find(client)->verdict == Verdict::holds) return;
+    ClientResult* const known = find(client);
+    if (known != nullptr && known->verdict == Verdict::holds) return;
     budget_.poll();
     logger().debug("the client {}, with {} cells", client.text(), client.cells);
     ClientResult result{{}, client};
-    if (find(client) != nullptr) result.executions = find(client)->executions;
+    if (known != nullptr) result.executions = known->executions;
     try {
       search(result, allowance);
     } catch (const Fault& fault) {
@@ -142,7 +143,7 @@ class Prover {
     } else if (result.shortfall.empty()) {
       result.verdict = Verdict::holds;
     }
-    (find(client) != nullptr ? *find(client) : proof_.clients.emplace_back()) = std::move(result);
+    (known != nullptr ? *known : proof_.clients.emplace_back()) = std::move(result);
   }
 
   void search(ClientResult& sum, std::uint64_t allowance) {
