@@ -23,6 +23,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_path(RELACY_INCLUDE_DIR relacy/relacy.hpp REQUIRED)
+find_path(DTL_INCLUDE_DIR dtl/dtl.hpp REQUIRED)
 find_library(MD4C_HTML_LIBRARY md4c-html REQUIRED)
 
 # Reports name source files by their path from the root, the same on every machine.
@@ -39,7 +40,7 @@ function(snapcheck_embed target is_library)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${ARGN})
   string(JOIN "," list ${files})
   set(output ${PROJECT_BINARY_DIR}/${target}_resources.cpp)
-  set(script ${PROJECT_SOURCE_DIR}/harness/report/embed.cmake)
+  set(script ${PROJECT_SOURCE_DIR}/harness/report/sources/embed.cmake)
   add_custom_command(
     OUTPUT ${output} DEPENDS ${files} ${script} VERBATIM
     COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DFILES=${list} -DOUTPUT=${output}
@@ -61,7 +62,7 @@ endfunction()
 # What the project's own code, tests included, compiles against.
 add_library(snapcheck_internals INTERFACE)
 target_include_directories(snapcheck_internals INTERFACE ${PROJECT_SOURCE_DIR})
-target_include_directories(snapcheck_internals SYSTEM INTERFACE ${RELACY_INCLUDE_DIR})
+target_include_directories(snapcheck_internals SYSTEM INTERFACE ${RELACY_INCLUDE_DIR} ${DTL_INCLUDE_DIR})
 target_compile_definitions(snapcheck_internals INTERFACE SNAPCHECK_VERSION="${PROJECT_VERSION}")
 set(linked_libraries Threads::Threads ${CMAKE_DL_LIBS} absl::flat_hash_map absl::flat_hash_set absl::node_hash_map
                      absl::strings fmt::fmt spdlog::spdlog md4c-html)
@@ -81,7 +82,8 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   # In another project's Debug build, it is the model that is being debugged.
   target_compile_options(snapcheck_library PRIVATE -O2)
 endif()
-snapcheck_embed(snapcheck_library ON harness/report/assets/* docs/course/*.md docs/properties.md)
+snapcheck_embed(snapcheck_library ON harness/report/pages/assets/* docs/course/*.md docs/properties.md
+                docs/glossary.md models/*.hpp)
 target_compile_features(snapcheck_library PUBLIC cxx_std_20)
 target_link_libraries(snapcheck_library PRIVATE $<BUILD_INTERFACE:snapcheck_internals> ${linked_libraries})
 foreach(root IN LISTS public_roots)
@@ -114,7 +116,7 @@ if(PROJECT_IS_TOP_LEVEL)
   file(GLOB_RECURSE model_sources CONFIGURE_DEPENDS models/broken/*.cpp)
   add_library(snapcheck_models OBJECT ${model_sources})
   target_link_libraries(snapcheck_models INTERFACE $<TARGET_OBJECTS:snapcheck_algorithms> snapcheck_algorithms)
-  snapcheck_embed(snapcheck_models OFF models/*.?pp)
+  snapcheck_embed(snapcheck_models OFF models/*.cpp)
   target_include_directories(snapcheck_models PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(snapcheck_models PUBLIC snapcheck_library)
 

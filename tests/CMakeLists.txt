@@ -17,6 +17,10 @@ add_executable(seqlock ${PROJECT_SOURCE_DIR}/docs/example/seqlock.cpp)
 target_link_libraries(seqlock PRIVATE snapcheck::main)
 set_target_properties(seqlock PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_dependencies(snapcheck_tests seqlock)
+add_executable(one_pass ${PROJECT_SOURCE_DIR}/docs/example/one_pass.cpp)
+target_link_libraries(one_pass PRIVATE snapcheck::main)
+set_target_properties(one_pass PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(snapcheck_tests one_pass)
 add_library(seqlock_test OBJECT ${PROJECT_SOURCE_DIR}/docs/example/seqlock_test.cpp)
 target_link_libraries(seqlock_test PRIVATE snapcheck::snapcheck GTest::gtest)
 
@@ -24,8 +28,13 @@ add_library(compilers_models OBJECT compilers/models.cpp ${PROJECT_SOURCE_DIR}/d
 target_link_libraries(compilers_models PRIVATE snapcheck::algorithms)
 
 # Debian's Python, which is the one that has Debian's Selenium.
-add_test(NAME Pages.WorkInChromium
-         COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/browser/pages_test.py $<TARGET_FILE:snapcheck>)
+foreach(part Pages Games Lessons)
+  string(TOLOWER ${part} file)
+  add_test(NAME ${part}.WorkInChromium
+           COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/browser/${file}_test.py $<TARGET_FILE:snapcheck>)
+  # They are long, so they start first.
+  set_tests_properties(${part}.WorkInChromium PROPERTIES COST 100)
+endforeach()
 
 # The searches again, under ThreadSanitizer. Model code runs on Relacy's fibers, which it cannot
 # follow, and only while the workers wait; so that part is not instrumented.

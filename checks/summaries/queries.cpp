@@ -100,39 +100,14 @@ Summary contents_summary(const Witness* witness) {
           }};
 }
 
-/// A scan saw a write that reached A after this one, and an older value in this one's cell.
-Occurrence settled_late(const Subject& s) {
-  for (const OpId op : returned_scans(s.h)) {
-    const EventId scan = event_of(s.h, op);
-    const auto saw = [&](const Write& w) {
-      return s.relations().snapshot.reads_from(w.event, scan);
-    };
-    for (const Write& w : s.events.writes) {
-      const auto older = [&](const Write& v) {
-        return v.cell == w.cell && saw(v) && s.h.before(v.a, w.a);
-      };
-      if (!w.span.terminated() || w.span.end > s.h.ops[op].span.end ||
-          std::ranges::none_of(s.events.writes, older)) {
-        continue;
-      }
-      for (const Write& later : s.events.writes) {
-        if (!saw(later) || !s.h.before(w.a, later.a)) continue;
-        return Violation{
-            fmt::format(
-                "{0} reached A before {1}, and returned at step {2}. Only when {3} returned {4}, "
-                "at step {5}, was it settled that {0} comes after {1}.",
-                s.name(w.event), s.name(later.event), w.span.end + 1, s.name(scan),
-                to_text(s.h.ops[op].result), s.h.ops[op].span.end + 1),
-            {w.a, later.a},
-            {w.event, later.event, scan}};
-      }
-    }
-  }
-  return std::nullopt;
+Occurrence overtaken(const Subject& s) {
+  const std::vector<Overtaking> all = overtakings(s);
+  return all.empty() ? std::nullopt : std::optional(all[0].told(s));
 }
 
 void arrival_order(const Subject& s, Key& key) {
-  key << settled_late(s).has_value();
+  for (const Overtaking& found : overtakings(s)) key << found.write->op;
+  key << undefined;
   for (const Write& w : s.events.writes) {
     key << std::ranges::count_if(s.events.writes,
                                  [&](const Write& v) { return s.h.before(v.a, w.a); });
@@ -200,13 +175,42 @@ Occurrence borrowed(const Subject& s) {
 
 }  // namespace
 
+Violation Overtaking::told(const Subject& s) const {
+  return {fmt::format("{0} reached A before {1}. But {2} returned {3}: it saw {1} and missed {0}, "
+                      "which puts the two the other way round.",
+                      s.name(write->event), s.name(later->event), name_of(s.h.ops, scan),
+                      to_text(s.h.ops[scan].result)),
+          {write->a, later->a},
+          {write->event, later->event, event_of(s.h, scan)}};
+}
+
+std::vector<Overtaking> overtakings(const Subject& s) {
+  std::vector<Overtaking> found;
+  for (const Write& w : s.events.writes) {
+    for (const OpId op : returned_scans(s.h)) {
+      const auto saw = [&](const Write& v) {
+        return s.relations().snapshot.reads_from(v.event, event_of(s.h, op));
+      };
+      const auto older = [&](const Write& v) {
+        return v.cell == w.cell && saw(v) && s.h.before(v.a, w.a);
+      };
+      const auto later = std::ranges::find_if(
+          s.events.writes, [&](const Write& v) { return saw(v) && s.h.before(w.a, v.a); });
+      if (later == s.events.writes.end() || std::ranges::none_of(s.events.writes, older)) continue;
+      found.push_back({&w, &*later, op});
+      break;
+    }
+  }
+  return found;
+}
+
 const std::vector<Query>& named_queries() {
   static const std::vector<Query> all{
       {"forwarded", "a write is forwarded to a scan", true, forwarded, order_and(nullptr)},
       {"never-held", "a scan returns an array that memory never held", false, never_held,
        contents_summary},
       {"settled-late", "a write's place in the linearization is settled only after it returned",
-       true, settled_late, order_and(arrival_order)},
+       true, overtaken, order_and(arrival_order), true},
       {"helped", "both SCs of a writer fail and another forwards for it", true, helped,
        order_and(rescues, Role::f_store)},
       {"shared-scan", "two scans share one virtual scan", true, shared_scan, order_and(nullptr)},

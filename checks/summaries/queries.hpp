@@ -16,7 +16,22 @@ struct Query {
   std::function<std::optional<Violation>(const Subject&)> occurrence;
   /// Decides `occurrence`. The witness is null only where none is needed.
   std::function<Summary(const Witness*)> summary;
+  /// It also asks how the run could have gone on, which one history cannot show. `occurrence` is
+  /// then only the part that a history does show.
+  bool asks_about_futures = false;
 };
+
+/// A scan missed one write, and saw another that reached A later.
+struct Overtaking {
+  const Write* write;
+  const Write* later;
+  OpId scan;
+
+  [[nodiscard]] Violation told(const Subject& subject) const;
+};
+
+/// One for each write that has been overtaken.
+[[nodiscard]] std::vector<Overtaking> overtakings(const Subject& subject);
 
 /// All but `returns`, which takes an argument.
 [[nodiscard]] const std::vector<Query>& named_queries();

@@ -7,15 +7,12 @@
 
 #include <CLI/CLI.hpp>
 
+#include "harness/cli/help.hpp"
 #include "harness/input/errors.hpp"
 #include "harness/tasks/prove/prove.hpp"
 
 namespace snapcheck {
 namespace {
-
-constexpr std::string_view exit_statuses =
-    "Exit status: 0 holds, 1 violated, 2 bad input, 3 incomplete, 4 the model or the checker is "
-    "faulty.";
 
 std::vector<std::string> split_list(const std::string& text) {
   return absl::StrSplit(text, absl::ByAnyChar(",; "), absl::SkipEmpty());
@@ -32,14 +29,15 @@ std::size_t choice(const std::string& word, std::string_view option,
 class Parser {
  public:
   explicit Parser(Arguments& arguments) : a_(arguments) {
-    app_.footer(std::string(exit_statuses));
+    app_.formatter(help_formatter());
+    app_.footer(footer_of(Command::help));
     app_.set_version_flag("--version", "snapcheck " SNAPCHECK_VERSION);
     app_.require_subcommand(0, 1);
     define_check();
     define_prove();
     define_weaken();
     define_replay();
-    begin(Command::list, "list", "Show the models", "");
+    begin(Command::list, "list", "Show the models", "MODEL, for more on it and its variants");
     json();
     define_sweep();
     define_teaching();
@@ -151,10 +149,7 @@ class Parser {
           "FILE, or MODEL SCENARIO with --schedule");
     text("--schedule", "\"1 0 0 1\"", "The thread of each step",
          [&](const std::string& word) { a_.schedule = word; });
-    sub_->add_option("--stale", a_.stale, "The steps that read a stale value, under --memory")
-        ->type_name("STEPS");
-    sub_->add_option("--early", a_.early, "The stores that take effect before an earlier one")
-        ->type_name("STEPS");
+    passing_over();
     sub_->add_option("--model", a_.other_model, "Try a saved schedule on another model")
         ->type_name("OTHER");
     sub_->add_flag("--search-on", a_.search_on,
@@ -165,6 +160,13 @@ class Parser {
     properties();
     memory();
     outputs(true);
+  }
+
+  void passing_over() {
+    sub_->add_option("--stale", a_.stale, "The steps that read a stale value, under weak memory")
+        ->type_name("STEPS");
+    sub_->add_option("--early", a_.early, "The stores that take effect before an earlier one")
+        ->type_name("STEPS");
   }
 
   void define_sweep() {
@@ -195,8 +197,10 @@ class Parser {
     memory();
     searching();
     outputs(true);
-    begin(Command::step, "step", "Be the scheduler, at the keyboard or from a pipe",
+    begin(Command::step, "step", "Be the scheduler: at the keyboard, from a pipe, or in a browser",
           "MODEL [SCENARIO]");
+    sub_->add_option("--play", a_.play, "Write a page on which to play, in place of asking here")
+        ->type_name("FILE");
     problem();
     memory();
     properties();
@@ -208,22 +212,23 @@ class Parser {
     memory();
     searching();
     json();
-    begin(Command::explain, "explain", "Explain a property, a signature or a model",
-          "NAME, such as F.6 or jayanti2");
+    begin(Command::explain, "explain", "Explain a word, a label, a property or a model",
+          "NAME, such as forwarding, wa, F.6 or jayanti2");
     begin(Command::learn, "learn", "Build the course, or mark an exercise",
           "DIR, to build the pages in");
     text("--exercise", "N", "The lesson whose exercise to show or mark",
          [&](const std::string& word) { a_.exercise = read(word, "--exercise", 1, 99); });
     text("--answer", "SCHEDULE|FILE", "A schedule, or a file saved by step",
          [&](const std::string& word) { a_.answer = word; });
+    passing_over();
   }
 
   void begin(Command command, const std::string& name, const std::string& summary,
              const std::string& operands) {
     names_.push_back(name);
     sub_ = app_.add_subcommand(name, summary);
+    sub_->footer(footer_of(command));
     sub_->preparse_callback([this, command](std::size_t) { a_.command = command; });
-    if (operands.empty()) return;
     sub_->add_option("WORDS", a_.operands, operands)->type_name("");
   }
 

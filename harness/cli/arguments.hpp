@@ -64,6 +64,7 @@ struct Arguments {
   std::string save;
   std::string html;
   std::string svg;
+  std::string play;
   bool json = false;
   bool verbose = false;
 };

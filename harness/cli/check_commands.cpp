@@ -178,14 +178,13 @@ Answer run_find(const Arguments& arguments) {
     headline = fmt::format(
         "FOUND: a run of {} in which {}. {}", counted(run->history.size(), "step"), query.meaning,
         run->minimal ? "None is shorter." : "It was shrunk, and may not be the shortest.");
-    body =
-        fmt::format("\n{}\n{}{}{}\nReplay\n  {}\n", run_text(run->history, found.occurrence.steps),
-                    paragraph(found.occurrence.sentence), broken_text(*run), order_text(*run),
-                    replay_command(arguments.program, problem, script_of(run->history)));
+    body = fmt::format("\n{}\n{}{}{}\nReplay\n  {}\n", run_text(*run, found.occurrence),
+                       paragraph(found.occurrence.sentence), broken_text(*run), order_text(*run),
+                       replay_command(arguments.program, problem, script_of(run->history)));
     answer = {
         Exit::holds, {}, run, [=, program = arguments.program, occurrence = found.occurrence] {
           Exhibit exhibit = exhibit_of(*run, headline, program);
-          exhibit.notes.insert(exhibit.notes.begin(), {"Found", occurrence});
+          exhibit.notes.insert(exhibit.notes.begin(), {"Found", occurrence, false});
           return exhibit;
         }};
   }
@@ -196,7 +195,8 @@ Answer run_find(const Arguments& arguments) {
   json["reason"] = found.shortfall.empty() ? Json() : Json(found.shortfall);
   json["execution"] = found.execution ? json_of(*found.execution, arguments.program) : Json();
   answer.output = arguments.json ? dump(json) + '\n'
-                                 : title_of(problem) + "\n\n" + paragraph(headline, 2) + body;
+                                 : paragraph(title_of(problem), 2) + '\n' + paragraph(headline, 2) +
+                                       change_text(*problem.model) + body;
   return answer;
 }
 

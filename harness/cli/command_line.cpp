@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <iostream>
 #include <sstream>
 
 #include "harness/cli/commands.hpp"
@@ -14,6 +13,7 @@
 #include "harness/input/json.hpp"
 #include "harness/input/schedule_file.hpp"
 #include "harness/isolation/program_heap.hpp"
+#include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 
 namespace snapcheck {
@@ -42,6 +42,7 @@ void require_sound_outputs(const Arguments& arguments) {
   if (replays_file) keep_operands();
   claim("--html", arguments.html);
   claim("--svg", arguments.svg);
+  claim("--play", arguments.play);
 }
 
 void write_files(const Arguments& arguments, const Answer& answer) {
@@ -78,6 +79,7 @@ std::string command_for(const std::string& program, const Problem& problem, cons
                                const std::function<void(const std::string&)>& complain) {
   const program_heap::CallersFrames callers(__builtin_frame_address(0));
   const program_heap::AllocatingFor ourselves(program_heap::Owner::snapcheck);
+  set_line_width(console.width);
   bool json = std::ranges::count(words, "--json") != 0;
   const auto fail = [&](Exit exit, const std::string& cause, Json more = Json::object(),
                         const std::string& tail = "") {
@@ -92,7 +94,11 @@ std::string command_for(const std::string& program, const Problem& problem, cons
     logger().set_level(arguments.verbose ? spdlog::level::debug : spdlog::level::info);
     require_sound_outputs(arguments);
     const Answer answer = run_command(arguments, console);
-    console.out << answer.output << std::flush;
+    if (arguments.json) {
+      console.out << answer.output << std::flush;
+    } else {
+      console.print(answer.output);
+    }
     json = false;
     if (!console.out) throw BadInput("cannot write to standard output");
     write_files(arguments, answer);
@@ -145,7 +151,8 @@ int command_line(int argc, const char* const* argv) {
   action.sa_handler = on_interrupt;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
-  const Console console{std::cin, std::cout, isatty(STDIN_FILENO) != 0};
+  const Console console = Console::standard();
+
   return static_cast<int>(
       execute({argv, argv + argc}, console, isatty(STDERR_FILENO) != 0,
               [](const std::string& message) { logger().error("{}", message); }));

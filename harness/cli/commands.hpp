@@ -1,10 +1,9 @@
 // The commands. Each throws `BadInput` or `Fault`, or says what to print and write.
 #pragma once
 
-#include <iosfwd>
-
 #include "harness/cli/arguments.hpp"
-#include "harness/report/page.hpp"
+#include "harness/cli/terminal.hpp"
+#include "harness/report/pages/page.hpp"
 
 namespace snapcheck {
 
@@ -20,12 +19,6 @@ struct Answer {
   std::optional<Execution> execution = {};
   /// For `--html` and `--svg`. Called only if one of them was given.
   std::function<Exhibit()> exhibit = {};
-};
-
-struct Console {
-  std::istream& in;
-  std::ostream& out;
-  bool interactive = false;
 };
 
 Answer run_check(const Arguments& arguments);

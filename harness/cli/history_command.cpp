@@ -101,10 +101,13 @@ Exhibit exhibit_of(const Judged& judged) {
     exhibit.notes.push_back({"Not linearizable", violation});
   }
   exhibit.order_heading = "A linearization of the operations drawn";
+  std::vector<EventId> events;
   for (const OpId id : judged.found.order) {
-    if (ops[id].span.start <= times.back())
-      exhibit.order.push_back(fmt::format("{}", fmt::join(judged.row_of(id), " ")));
+    if (ops[id].span.start > times.back()) continue;
+    events.emplace_back(int{id});
+    exhibit.order.push_back(fmt::format("{}", fmt::join(judged.row_of(id), " ")));
   }
+  if (!violated) exhibit.timeline.place_points(events);
   exhibit.frames.push_back({"The start of what is drawn."});
   for (const Time time : times) {
     const Operation& op = *std::ranges::find_if(

@@ -155,17 +155,6 @@ class GraphAnalysis {
   Exploration& result_;
 };
 
-/// Nothing if there is a fault, or the system was outgrown.
-std::optional<StateGraph> graph_of(TransitionSystem& system, ExploreOptions options, Budget& budget,
-                                   Exploration& result) {
-  options.trace = true;
-  options.longest_trail = ExploreOptions{}.longest_trail;
-  BreadthFirst search(system, options, budget, result);
-  search.run();
-  if (system.outgrown() || !system.fault().empty() || search.layers().empty()) return std::nullopt;
-  return StateGraph(system, search.layers(), result.complete, options, budget);
-}
-
 }  // namespace
 
 void explore_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,

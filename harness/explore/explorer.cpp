@@ -158,6 +158,19 @@ void Explorer::follow_cycles(ExploreOptions options, Exploration& result) {
   knows_of_deadlocks_ = result.complete;
 }
 
+void Explorer::with_graph(
+    Monitor& monitor,
+    const std::function<void(const TransitionSystem&, const StateGraph&)>& visit) {
+  TransitionSystem system = system_with(monitor);
+  budget_.begin("states, keeping the steps");
+  do {
+    Exploration found;
+    if (const auto graph = graph_of(system, as_allowed({.skip_idle = false}), budget_, found))
+      return visit(system, *graph);
+  } while (system.widen());
+  report_fault(system.fault());
+}
+
 void Explorer::report_deadlock(Exploration& result) {
   if (!result.stuck) return;
   const Schedule schedule = schedule_of(*result.stuck);

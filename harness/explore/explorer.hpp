@@ -11,6 +11,7 @@
 
 #include "harness/explore/exploration.hpp"
 #include "harness/explore/shortest.hpp"
+#include "harness/explore/state_graph.hpp"
 #include "harness/relacy/runner.hpp"
 
 namespace snapcheck {
@@ -32,6 +33,8 @@ class Explorer {
   [[nodiscard]] Runner& runner() { return runner_; }
   [[nodiscard]] const Instance& instance() const { return runner_.instance(); }
 
+  /// A search may replace them.
+  [[nodiscard]] LocalStates& tables() { return *locals_; }
   [[nodiscard]] int local_states() const { return locals_->size(); }
 
   /// Ends by holding the tables and the monitor against real runs.
@@ -39,6 +42,9 @@ class Explorer {
   /// For threads that loop. `explore` does this itself if it gets to its end. `enough` is asked
   /// about the states of this search.
   void follow_cycles(ExploreOptions options, Exploration& result);
+  /// Shows `visit` every state and every single step. `explore` must have been through them.
+  void with_graph(Monitor& monitor,
+                  const std::function<void(const TransitionSystem&, const StateGraph&)>& visit);
   /// For a model whose tables are known to have no end.
   void forgo_closing() { turns_.clear(); }
   [[nodiscard]] Route route(Monitor& monitor, const RouteOptions& options);

@@ -128,4 +128,14 @@ std::optional<Lasso> StateGraph::first_cycle(const Test& allowed, const Test& wa
   return std::nullopt;
 }
 
+std::optional<StateGraph> graph_of(TransitionSystem& system, ExploreOptions options, Budget& budget,
+                                   Exploration& result) {
+  options.trace = true;
+  options.longest_trail = ExploreOptions{}.longest_trail;
+  BreadthFirst search(system, options, budget, result);
+  search.run();
+  if (system.outgrown() || !system.fault().empty() || search.layers().empty()) return std::nullopt;
+  return StateGraph(system, search.layers(), result.complete, options, budget);
+}
+
 }  // namespace snapcheck

@@ -57,4 +57,8 @@ class StateGraph {
   std::vector<std::size_t> first_edge_{0};
 };
 
+/// Nothing if there is a fault, or the system was outgrown.
+[[nodiscard]] std::optional<StateGraph> graph_of(TransitionSystem& system, ExploreOptions options,
+                                                 Budget& budget, Exploration& result);
+
 }  // namespace snapcheck

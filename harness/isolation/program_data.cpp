@@ -41,10 +41,10 @@ struct Module {
 
 /// Their data changes when a model prints or throws, and holds nothing of an algorithm.
 bool is_runtime(std::string_view path) {
-  constexpr std::array names{"ld-linux",  "linux-vdso", "libc.so",    "libm.so",
-                             "libgcc_s.", "libc++",     "libstdc++.", "libunwind.",
-                             "libasan.",  "libtsan.",   "libubsan",   "libclang_rt",
-                             "libabsl_",  "libspdlog.", "libfmt.",    "libmd4c"};
+  constexpr std::array names{"ld-linux", "linux-vdso",  "libc.so",    "libm.so",    "libgcc_s.",
+                             "libc++",   "libstdc++.",  "libunwind.", "libasan.",   "libtsan.",
+                             "libubsan", "libclang_rt", "libabsl_",   "libspdlog.", "libfmt.",
+                             "libmd4c",  "libedit.",    "libtinfo.",  "libbsd.",    "libmd."};
   const std::string_view file = path.substr(path.rfind('/') + 1);
   return std::ranges::any_of(names, [&](const char* name) { return file.starts_with(name); });
 }

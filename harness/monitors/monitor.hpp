@@ -41,6 +41,15 @@ class Monitor {
     return known == transitions_.end() ? undefined : known->second;
   }
   StateId learn(StateId state, EventKind event, ThreadSet abandoned);
+  /// Calls `visit(from, event, to)` for each transition worked out so far with no draft abandoned.
+  template <class Visit>
+  void for_each_transition(Visit visit) const {
+    for (const auto& [known, to] : transitions_) {
+      const StateId from = static_cast<int>(known >> 32);
+      const EventKind event = static_cast<int>((known & 0xffff'ffff) >> max_threads);
+      if (known == key(from, event, {})) visit(from, event, to);
+    }
+  }
   [[nodiscard]] StateId largest_state() const { return largest_state_; }
 
   /// Whether it can forget a thread's draft once that can no longer be handed on.

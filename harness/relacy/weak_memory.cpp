@@ -29,6 +29,11 @@ std::optional<Reply> WeakMemory::take(OpId op, const Action& action, int back) {
   return tried->reply;
 }
 
+void WeakMemory::take_back(const History& before) {
+  graph_.remove_last();
+  run_ = before;
+}
+
 std::vector<int> WeakMemory::choices(OpId op, const Action& action) {
   std::vector<int> allowed{0};
   const int most = static_cast<int>(graph_.stores(action.reg).size()) - 1 -

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "harness/report/resources.hpp"
+#include "harness/report/sources/resources.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 
@@ -92,7 +92,8 @@ std::string report_text(const Mutants& found, const ModelInfo& model, std::strin
     text += listing_of({first, end}, program);
     first = end;
   }
-  return text + "\nA change that breaks nothing here may break something in another scenario.\n";
+  return text + '\n' +
+         paragraph("A change that breaks nothing here may break something in another scenario.");
 }
 
 Json json_of(const Mutants& found, const ModelInfo& model, std::string_view program) {

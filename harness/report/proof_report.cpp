@@ -99,7 +99,8 @@ std::string properties_text(const Proof& proof) {
     rows.push_back({std::string(result.property->id), standing});
   }
   return "\nProperties\n" + table(rows) +
-         "  The paper's axioms are not decided here. They are for check, on one scenario.\n";
+         paragraph(
+             "  The paper's axioms are not decided here. They are for check, on one scenario.", 2);
 }
 
 }  // namespace
@@ -127,12 +128,13 @@ std::string headline_of(const Proof& proof) {
 std::string report_text(const Proof& proof, std::string_view program) {
   const ProveOptions& options = proof.options;
   const ModelInfo& model = proof.model->info;
-  std::string text =
+  std::string text = paragraph(
       options.client
-          ? fmt::format("{} with the client {}, {}\n", model.name, options.client->text(),
+          ? fmt::format("{} with the client {}, {}", model.name, options.client->text(),
                         counted(options.client->cells, "cell"))
-          : fmt::format("{} with every client of {}{}\n", model.name, sizes_of(options),
-                        options.contract == Contract{} ? "" : " that its contract allows");
+          : fmt::format("{} with every client of {}{}", model.name, sizes_of(options),
+                        options.contract == Contract{} ? "" : " that its contract allows"),
+      2);
   if (options.memory.stated()) text += "Memory is taken to be " + options.memory.text() + ".\n";
   if (const auto breach = options.client
                               ? breach_of(model.contract, menu_of(*options.client, 1).all)
@@ -141,6 +143,7 @@ std::string report_text(const Proof& proof, std::string_view program) {
   }
   text += '\n' + paragraph(headline_of(proof), 2);
   if (const auto warning = warning_of(proof)) text += '\n' + paragraph(*warning);
+  text += change_text(*proof.model);
   if (const Client* client = proof.client(); client != nullptr && !proof.executions.empty()) {
     const Execution& run = proof.executions[0];
     text += '\n' + paragraph(title_of(run.problem), 2);

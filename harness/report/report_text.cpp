@@ -54,12 +54,14 @@ std::string longest_text(const Judgement& judgement) {
         bound == StepBounds::undeclared ? "no bound declared" : fmt::format("bound {}", bound));
   };
   const StepBounds bounds = judgement.problem.bounds();
-  return fmt::format(
-      "\nLongest {}: write {}, scan {}.\n",
-      judgement.all_outcomes && !(judgement.search == Search::rc11 && judgement.spins)
-          ? "operations"
-          : "seen",
-      against(judgement.longest.write, bounds.write), against(judgement.longest.scan, bounds.scan));
+  return '\n' + paragraph(fmt::format("Longest {}: write {}, scan {}.",
+                                      judgement.all_outcomes &&
+                                              !(judgement.search == Search::rc11 && judgement.spins)
+                                          ? "operations"
+                                          : "seen",
+                                      against(judgement.longest.write, bounds.write),
+                                      against(judgement.longest.scan, bounds.scan)),
+                          2);
 }
 
 std::string standing_of(const Judgement& judgement, const PropertyResult& result) {
@@ -102,11 +104,12 @@ std::string properties_text(const Judgement& judgement) {
     if (row == rows.end()) row = rows.insert(row, {first ? std::string(group) : "", standing, ""});
     if (numbered) (*row)[2] += fmt::format("{} ", result.property->id);
   }
-  return fmt::format("\nProperties{}\n{}{}", chain_of(judgement.problem), table(rows),
-                     left_open == 0 ? ""
-                                    : fmt::format("  The search stopped there, and is not "
-                                                  "exhaustive for {} more. --keep-going goes on.\n",
-                                                  left_open));
+  std::string text = '\n' + paragraph("Properties" + chain_of(judgement.problem), 2) + table(rows);
+  if (left_open == 0) return text;
+  return text + paragraph(fmt::format("  The search stopped there, and is not exhaustive for {} "
+                                      "more. --keep-going goes on.",
+                                      left_open),
+                          2);
 }
 
 std::string size_of(const History& history) {
@@ -131,8 +134,7 @@ std::string executions_text(std::span<const Execution> runs, std::string_view in
                                   cycle ? "It ends with one round of a cycle." : introduction)) +
             '\n';
   }
-  text += run_text(run.history,
-                   run.broken.empty() ? std::vector<StepId>{} : run.broken[0].violation.steps);
+  text += run_text(run, run.broken.empty() ? Violation{} : run.broken[0].violation);
   text += broken_text(run) + order_text(run);
   const auto command = [&](const Execution& execution) {
     return "  " + replay_command(program, execution) + '\n';
@@ -181,7 +183,7 @@ std::string headline_of(const Judgement& judgement) {
 }
 
 std::string report_text(const Judgement& judgement, std::string_view program) {
-  std::string text = title_of(judgement.problem) + '\n';
+  std::string text = paragraph(title_of(judgement.problem), 2);
   if (judgement.shrunk_from) text += "Shrunk from " + judgement.shrunk_from->text() + '\n';
   if (const auto breach = judgement.problem.breach()) {
     text += paragraph("This is outside the model's contract: " + *breach + '.');
@@ -192,6 +194,7 @@ std::string report_text(const Judgement& judgement, std::string_view program) {
   }
   if (judgement.search == Search::rc11) text += paragraph(meaning_under_rc11);
   if (const auto warning = warning_of(judgement)) text += paragraph(*warning);
+  text += change_text(*judgement.problem.model);
   if (const auto& runs = judgement.executions; !runs.empty()) {
     const char* quality =
         runs[0].minimal ? "It is minimal." : "It was shrunk, and may not be minimal.";

@@ -1,6 +1,8 @@
 // One run, as text.
+#include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
+#include "harness/report/sources/listing.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 
@@ -17,7 +19,11 @@ std::string results_text(const History& history) {
     rows[row][op.thread] =
         op.is_write() && op.returned() ? to_text(op) : to_text(op) + ": " + fate_of(op);
   }
-  return "Results\n" + table(rows);
+  if (fits_the_line(rows)) return "Results\n" + table(rows);
+  Rows narrow;
+  for (const Operation& op : history.ops)
+    narrow.push_back({fmt::format("T{}", op.thread), to_text(op) + ": " + fate_of(op)});
+  return "Results\n" + table(narrow);
 }
 
 /// Whole rounds of a loop that need not be shown, because the round before them was.
@@ -49,16 +55,40 @@ Fold fold_at(const History& history, StepId start, const std::vector<StepId>& ma
   return best;
 }
 
-std::string steps_text(const History& history, const std::vector<StepId>& marked) {
+/// By step: the σ of each virtual scan that has it and that `sentences` name.
+std::vector<std::string> tags_for(const Execution& run, std::string_view sentences) {
+  const auto is_named = [&](const std::string& symbol) {
+    for (auto at = sentences.find(symbol); at != std::string::npos;
+         at = sentences.find(symbol, at + 1)) {
+      const std::size_t end = at + symbol.size();
+      if (end == sentences.size() || !absl::ascii_isdigit(sentences[end])) return true;
+    }
+    return false;
+  };
+  std::vector<std::string> tags;
+  for (const std::vector<VirtualId>& scans : virtual_scans_by_step(run.subject())) {
+    tags.emplace_back();
+    for (const VirtualId scan : scans) {
+      if (is_named(symbol_of(scan))) tags.back() += "  " + symbol_of(scan);
+    }
+  }
+  return tags;
+}
+
+/// With a column for each thread, or for a narrow terminal with one for all.
+Rows step_rows(const History& history, const std::vector<StepId>& marked,
+               const std::vector<std::string>& tags, bool narrow) {
   Rows rows{{"step"}};
-  for (ThreadId t = 0; t < history.threads(); ++t) rows[0].push_back(fmt::format("T{}", t));
+  for (ThreadId t = 0; t < history.threads() && !narrow; ++t)
+    rows[0].push_back(fmt::format("T{}", t));
   std::size_t label_width = 0;
   for (const Step& step : history.steps)
     label_width = std::max(label_width, step.site->label.size());
   for (StepId id = 0; id < history.size(); ++id) {
     const Operation& op = history.ops[history.steps[id].op];
     const auto add = [&](std::string number, std::string text) {
-      rows.emplace_back(op.thread + 2).back() = std::move(text);
+      rows.emplace_back(narrow ? 3 : op.thread + 2).back() = std::move(text);
+      if (narrow) rows.back()[1] = fmt::format("T{}", op.thread);
       rows.back().front() = std::move(number);
     };
     if (const Fold fold = fold_at(history, id, marked); fold.rounds > 0) {
@@ -70,19 +100,38 @@ std::string steps_text(const History& history, const std::vector<StepId>& marked
     if (op.span.start == id) add("", "┌ " + to_text(op));
     add(fmt::format("{:>3}{}", id + 1, std::ranges::count(marked, id) != 0 ? "*" : ""),
         fmt::format("│ {:{}}  {}", history.steps[id].site->label, label_width,
-                    describe(history, id)));
+                    describe(history, id) + tags[id]));
     if (op.span.end == id) add("", op.is_scan() ? "└ returns " + to_text(op.result) : "└ returns");
   }
-  return (history.is_weak()
-              ? "Steps, each with its order, and for a load the step that it read from\n"
-              : "Steps\n") +
-         table(rows);
+  return rows;
 }
 
 }  // namespace
 
-std::string run_text(const History& history, const std::vector<StepId>& marked) {
-  return results_text(history) + '\n' + steps_text(history, marked);
+std::string change_text(const ModelType& model) {
+  std::string text;
+  for (const DiffLine& line : Listing(model).change())
+    text += (line.text.empty() ? "" : "  ") + line.marked() + '\n';
+  return text.empty() ? "" : "\nThe change\n" + text;
+}
+
+std::string run_text(const Execution& run, const Violation& shown) {
+  const History& history = run.history;
+  std::string sentences = shown.sentence;
+  for (const Execution::Broken& broken : run.broken) sentences += ' ' + broken.violation.sentence;
+  const std::vector<std::string> tags = tags_for(run, sentences);
+  Rows rows = step_rows(history, shown.steps, tags, false);
+  if (!fits_the_line(rows)) rows = step_rows(history, shown.steps, tags, true);
+  const bool tagged = !std::ranges::all_of(tags, &std::string::empty);
+  return results_text(history) + '\n' +
+         paragraph(history.is_weak()
+                       ? "Steps, each with its order, and for a load the step that it read from"
+                       : "Steps") +
+         table(rows) +
+         (tagged ? paragraph("  The steps marked with one σ make up a virtual scan: the work, by "
+                             "any threads, behind one result.",
+                             2)
+                 : "");
 }
 
 std::string order_text(const Execution& execution) {
@@ -95,7 +144,7 @@ std::string order_text(const Execution& execution) {
     rows.push_back(
         {fmt::format("{}.", rows.size() + 1), name_of(ops, op), plain ? "" : fate_of(ops[op])});
   }
-  return '\n' + explanation->heading + '\n' + table(rows);
+  return '\n' + paragraph(explanation->heading) + table(rows);
 }
 
 }  // namespace snapcheck

@@ -15,13 +15,26 @@ inline constexpr std::string_view meaning_under_rc11 =
 
 using Rows = std::vector<std::vector<std::string>>;
 
-/// Columns two spaces apart, each line indented by two.
+/// In the cells of a terminal, and not in bytes.
+[[nodiscard]] std::size_t width_of(std::string_view text);
+/// Of the terminal. With none, paragraphs are 100 wide and tables as wide as they come.
+void set_line_width(std::optional<std::size_t> width);
+/// Whether `table` can set these without wrapping.
+[[nodiscard]] bool fits_the_line(const Rows& rows);
+
+/// Columns two spaces apart, each line indented by two. The last cell of a long row is wrapped.
 [[nodiscard]] std::string table(const Rows& rows);
 /// Broken into lines that fit a terminal, the later ones indented.
 [[nodiscard]] std::string paragraph(std::string_view text, int indent = 0);
 
-/// The results, and then the steps with a column for each thread. `marked` steps get a star.
-[[nodiscard]] std::string run_text(const History& history, const std::vector<StepId>& marked);
+/// The same text with a terminal's codes for colour.
+[[nodiscard]] std::string coloured(std::string_view text);
+
+/// What a mutant changes, as a diff, after a blank line. Empty for any other model.
+[[nodiscard]] std::string change_text(const ModelType& model);
+/// The results, and then the steps with a column for each thread. The steps of `shown` get a star,
+/// and those of each virtual scan that it or a broken property names get its σ.
+[[nodiscard]] std::string run_text(const Execution& run, const Violation& shown);
 /// A sentence for each property that a run breaks.
 [[nodiscard]] std::string broken_text(const Execution& execution);
 /// The order that explains a run's results, if there is one.

@@ -47,8 +47,9 @@ std::string forcings_text(const Weakening& found, std::string_view program) {
 std::string report_text(const Weakening& found, const ModelInfo& model, std::string_view basis,
                         std::string_view program) {
   if (found.hopeless) {
-    return "No orders are strong enough: it goes wrong with every atomic access at seq-cst.\n\n" +
-           report_text(*found.hopeless, program);
+    return paragraph(
+               "No orders are strong enough: it goes wrong with every atomic access at seq-cst.") +
+           '\n' + report_text(*found.hopeless, program);
   }
   std::string text = paragraph(fmt::format("Orders for {}, on {}", model.name, basis), 2) + '\n';
   if (!found.sufficient) {

@@ -17,16 +17,6 @@ std::string_view verb_of(Access access) {
   return verbs[static_cast<std::size_t>(access)];
 }
 
-std::string effect_of(const Step& step, const RegisterInfo& reg) {
-  const bool simple = step.access == Access::read || step.access == Access::write;
-  const std::string text = simple ? reg.name : fmt::format("{} {}", verb_of(step.access), reg.name);
-  if (!step.succeeded) return text + " fails";
-  if (step.access == Access::exchange)
-    return text + " := " + reg.values[step.written].text + " → " + reg.values[step.read].text;
-  if (step.writes()) return text + " := " + reg.values[step.written].text;
-  return step.conditional() ? text + " holds" : text + " → " + reg.values[step.read].text;
-}
-
 }  // namespace
 
 std::string counted(std::uint64_t count, std::string_view noun) {
@@ -40,12 +30,27 @@ std::string title_of(const Problem& problem) {
                      problem.memory.stated() ? ", memory " + problem.memory.text() : "");
 }
 
+StepWords words_for(const Step& step, const Layout& layout) {
+  if (step.access == Access::fence)
+    return step.site->mutated ? StepWords{"left", "out"}
+                              : StepWords{"fence", std::string(name_of(step.order))};
+  const RegisterInfo& reg = layout.registers[step.reg];
+  const bool simple = step.access == Access::read || step.access == Access::write;
+  const std::string place =
+      simple ? reg.name : fmt::format("{} {}", verb_of(step.access), reg.name);
+  if (!step.succeeded) return {place, "fails"};
+  if (step.access == Access::exchange)
+    return {place, ":= " + reg.values[step.written].text + " → " + reg.values[step.read].text};
+  if (step.writes()) return {place, ":= " + reg.values[step.written].text};
+  return {place, step.conditional() ? "holds" : "→ " + reg.values[step.read].text};
+}
+
 std::string describe(const History& history, StepId id) {
   const Step& step = history.steps[id];
-  if (step.access == Access::fence && step.site->mutated) return "left out";
-  if (step.access == Access::fence) return fmt::format("fence, {}", name_of(step.order));
-  std::string text = effect_of(step, history.register_of(id));
-  if (!history.is_weak()) return text;
+  const auto [place, outcome] = words_for(step, *history.layout);
+  const bool fence = step.access == Access::fence;
+  std::string text = place + (fence && !step.site->mutated ? ", " : " ") + outcome;
+  if (fence || !history.is_weak()) return text;
   text += fmt::format(", {}", name_of(step.order));
   if (const StepId source = history.source_of(id); step.reads())
     text += source == initially ? ", initial" : fmt::format(", from {}", source + 1);
@@ -85,6 +90,22 @@ std::string links_after(const History& history, RegisterId reg, int steps) {
   }
   return fmt::format("{}", fmt::join(threads, " "));
 }
+
+std::vector<std::vector<VirtualId>> virtual_scans_by_step(const Subject& subject) {
+  std::vector<std::vector<VirtualId>> scans(subject.h.size());
+  const Witness* witness = subject.witness;
+  if (witness == nullptr ||
+      (witness->signature != Signature::double_collect && !is_relay(*witness)))
+    return scans;
+  for (VirtualId id = 0; id < subject.events.scan_count(); ++id) {
+    for (const StepId step : subject.events.scans[id].steps(subject.h.cells)) {
+      if (defined(step) && std::ranges::count(scans[step], id) == 0) scans[step].push_back(id);
+    }
+  }
+  return scans;
+}
+
+std::string symbol_of(VirtualId scan) { return fmt::format("σ{}", scan + 1); }
 
 std::optional<Explanation> order_of(const Execution& execution) {
   const auto& ops = execution.history.ops;

@@ -9,6 +9,14 @@ namespace snapcheck {
 [[nodiscard]] std::string counted(std::uint64_t count, std::string_view noun);
 /// "jayanti1 on w0=2 | scan, 1 cell"
 [[nodiscard]] std::string title_of(const Problem& problem);
+
+/// A step in two halves, such as "LL X" and "→ true".
+struct StepWords {
+  std::string place;
+  std::string outcome;
+};
+
+[[nodiscard]] StepWords words_for(const Step& step, const Layout& layout);
 /// "A[0] := 2", "LL X → true". Under weak memory also its order, and the step that it read from.
 [[nodiscard]] std::string describe(const History& history, StepId id);
 /// "write A[0]", "SC X"
@@ -19,6 +27,11 @@ namespace snapcheck {
 [[nodiscard]] std::string value_after(const History& history, RegisterId reg, int steps);
 /// The threads whose links on a register are intact after so many steps: "T0 T2".
 [[nodiscard]] std::string links_after(const History& history, RegisterId reg, int steps);
+
+/// By step: the virtual scans that it is part of. None where each scan is simply its own.
+[[nodiscard]] std::vector<std::vector<VirtualId>> virtual_scans_by_step(const Subject& subject);
+/// "σ1"
+[[nodiscard]] std::string symbol_of(VirtualId scan);
 
 /// An order in which a run's operations can have taken effect.
 struct Explanation {

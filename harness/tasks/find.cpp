@@ -8,6 +8,7 @@
 #include "harness/input/errors.hpp"
 #include "harness/monitors/summary_monitor.hpp"
 #include "harness/tasks/counterexample.hpp"
+#include "harness/tasks/settled_late.hpp"
 
 namespace snapcheck {
 
@@ -53,6 +54,10 @@ Found find(const Problem& problem, const Query& query, CheckOptions options, Bud
   Found found;
   found.shortfall = within_limits([&] {
     Explorer explorer(problem, options.explorer, budget);
+    if (query.asks_about_futures) {
+      found = find_settled_late(query, explorer, budget);
+      return;
+    }
     const auto run = reach({monitor, happened}, explorer, options);
     // "None exists" is a claim about the model, so the tables must stand up to real runs.
     static_cast<void>(explorer.samples());

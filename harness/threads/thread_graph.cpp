@@ -4,6 +4,16 @@
 
 namespace snapcheck {
 
+Event event_at(LocalStates& locals, LocalId local, Reply reply) {
+  const LocalEdge& edge = locals.edge(local, reply);
+  const LocalState& state = locals[local];
+  Step step = step_of(state.op, state.next, reply, edge.written);
+  // Moves that differ only in the value read are one kind of event.
+  step.read = undefined;
+  return {step, state.begins(),
+          edge.result == nullptr ? std::nullopt : std::optional(*edge.result)};
+}
+
 ThreadGraph::ThreadGraph(LocalStates& locals, Monitor& monitor)
     : locals_(locals), monitor_(monitor) {
   for (ThreadId t = 0; t < locals.instance().problem().scenario.threads(); ++t) {
@@ -39,15 +49,7 @@ Reply ThreadGraph::reply_to(NodeId from, ValueId value) const {
 }
 
 Event ThreadGraph::event_of(NodeId from, ValueId value) {
-  const LocalId local = tables_.nodes[from].local;
-  const Reply reply = reply_to(from, value);
-  const LocalEdge& edge = locals_.edge(local, reply);
-  const LocalState& state = locals_[local];
-  Step step = step_of(state.op, state.next, reply, edge.written);
-  // Moves that differ only in the value read are one kind of event.
-  step.read = undefined;
-  return {step, state.begins(),
-          edge.result == nullptr ? std::nullopt : std::optional(*edge.result)};
+  return event_at(locals_, tables_.nodes[from].local, reply_to(from, value));
 }
 
 Move ThreadGraph::move(NodeId from, ValueId value) {

@@ -75,6 +75,9 @@ struct ThreadTables {
   }
 };
 
+/// The step from a local state, as a monitor is shown it.
+[[nodiscard]] Event event_at(LocalStates& locals, LocalId local, Reply reply);
+
 /// Builds the tables one entry at a time, as a search asks for them.
 class ThreadGraph {
  public:

@@ -1,76 +1,21 @@
-"""Loads the pages in headless Chromium and drives them. Usage: pages_test.py SNAPCHECK"""
+"""The pages that show one run."""
 
-import json
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 import unittest
-from pathlib import Path
 
+from browser import InBrowser
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
-from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 
-SNAPCHECK = os.path.abspath(sys.argv.pop(1))
 FIGURE_1 = ["replay", "jayanti1", "w0=2 w0=3 | w1=4 | scan", "--schedule", "2 2 2 2 0 0 0 0 1 2 2 2 2"]
 
-# Pairs of a timeline's labels that cover one another.
-OVERLAPS = """
-const boxes = [...document.querySelectorAll('.caption, .step text, .band text, .arrow text, .number')]
-  .map((text) => [text.textContent, text.getBoundingClientRect()]);
-return boxes.flatMap(([name, a], k) => boxes.slice(0, k)
-  .filter(([, b]) => a.left + 1 < b.right && b.left + 1 < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom)
-  .map(([other]) => [name, other]));
-"""
+RED = """return [...document.querySelectorAll('.run, .run *')].some((part) =>
+  ['color', 'fill', 'stroke', 'borderLeftColor'].some((name) => getComputedStyle(part)[name] === 'rgb(179, 38, 30)'))"""
 
 
-class Pages(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        cls.scratch = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-        options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
-        for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
-                     "disable-background-networking", "disable-component-update", "disable-dev-shm-usage"]:
-            options.add_argument(f"--{flag}")
-        if os.geteuid() == 0:
-            options.add_argument("--no-sandbox")
-        options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
-        cls.addClassCleanup(cls.browser.quit)
-
-    def setUp(self):
-        self.browser.set_window_size(1200, 900)
-        self.browser.get("about:blank")
-        self.browser.get_log("performance")
-
-    def tearDown(self):
-        self.assertEqual(self.browser.get_log("browser"), [])
-        events = [json.loads(entry["message"])["message"] for entry in self.browser.get_log("performance")]
-        urls = [e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"]
-        self.assertTrue(any(url.startswith("file:") for url in urls))
-        self.assertEqual([url for url in urls if not url.startswith((self.scratch.as_uri(), "data:", "chrome:"))], [])
-
-    def snapcheck(self, status, *words):
-        done = subprocess.run([SNAPCHECK, *words], cwd=self.scratch, capture_output=True, text=True, check=False)
-        self.assertEqual(done.returncode, status, done.stderr)
-
+class Pages(InBrowser):
     def show(self, status, *words):
-        name = f"{self._testMethodName}.html"
-        self.snapcheck(status, *words, "--html", name)
-        self.browser.get((self.scratch / name).as_uri())
-
-    def all(self, selector):
-        return self.browser.find_elements(By.CSS_SELECTOR, selector)
-
-    def text(self, selector):
-        return self.all(selector)[0].text
-
-    def press(self, *keys):
-        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
+        self.snapcheck(status, *words, "--html", "run.html")
+        self.open("run.html")
 
     def test_steps_by_keys_buttons_and_slider(self):
         self.show(0, *FIGURE_1)
@@ -80,41 +25,41 @@ class Pages(unittest.TestCase):
         self.assertIn("Step 7, wb", self.text("p.now"))
         self.assertEqual(self.text(".memory .touched").split(), ["B[0]", "2"])
         self.assertIn('B[i].write(v, "wb")', self.text(".source .current"))
-        self.assertEqual(len(self.all(".step.future")), 6)
+        self.assertEqual(len(self.all(".across .step.future")), 6)
         self.all(".back")[0].click()
         self.assertIn("Step 6, wx", self.text("p.now"))
         self.all("input")[0].send_keys(Keys.END, Keys.ARROW_LEFT)
         self.assertIn("Step 12, b", self.text("p.now"))
         webdriver.ActionChains(self.browser).click_and_hold(self.all("input")[0]).move_by_offset(-300, 0).release().perform()
         self.assertIn("Step 3, r", self.text("p.now"))
-        self.assertEqual(self.browser.execute_script(OVERLAPS), [])
+        self.assert_legible()
 
     def test_lights_up_the_broken_axiom_and_shows_links(self):
         self.show(1, "check", "jayanti2/no-validate")
         note = next(note for note in self.all(".note") if "F.6" in note.text)
         note.click()
-        self.assertEqual(len(self.all(".step.lit")), 4)
+        self.assertEqual(len(self.all(".across .step.lit")), 4)
         linked = set()
-        for _ in self.all(".step"):
+        for _ in self.all(".across .step"):
             self.press(Keys.ARROW_LEFT)
             linked.update(cell.text for cell in self.all(".memory td:nth-child(3)"))
         self.assertIn("T0", linked)
-        self.assertEqual(self.browser.execute_script(OVERLAPS), [])
+        self.assert_legible()
 
     def test_a_long_run_stays_legible_on_a_narrow_screen(self):
-        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
-                                     {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": False})
-        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        self.resize(360, 740)
         self.show(3, "check", "jayanti3", "w0=1 w1=2 w0=3 | scan scan | scan", "--search", "random", "--runs", "1")
-        self.assertGreaterEqual(len(self.all(".step")), 100)
-        self.assertGreaterEqual(len(self.all(".band[data-event]")), 2)
-        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 360)
-        self.assertTrue(0 < self.all(".column.now")[0].rect["x"] < 360)
-        self.assertEqual(self.browser.execute_script(OVERLAPS), [])
+        self.assertGreaterEqual(len(self.all(".down .step")), 100)
+        self.assertGreaterEqual(len(self.all(".across .band[data-event]")), 2)
+        self.assert_legible()
+        self.resize(1280, 720)
+        self.press(Keys.ARROW_LEFT)
+        self.assertTrue(0 < self.all(".across .column.now")[0].rect["x"] < 1280)
+        self.assert_legible()
 
     def test_two_bands_from_one_corner_keep_their_labels_apart(self):
         self.show(1, "check", "jayanti3/no-toggle")
-        self.assertEqual(self.browser.execute_script(OVERLAPS), [])
+        self.assert_legible()
 
     def test_users_text_stays_text(self):
         name = "<img src=x onerror=alert(1)>&amp;<!--<script>.jsonl"
@@ -133,21 +78,43 @@ class Pages(unittest.TestCase):
         self.assertEqual(self.all("parsererror"), [])
         self.assertGreater(len(self.all(".step")), 10)
 
-    def test_the_course_is_linked_and_alive(self):
-        self.snapcheck(0, "learn", "course")
-        self.browser.get((self.scratch / "course/index.html").as_uri())
-        for lesson in range(1, 9):
-            self.browser.find_element(By.PARTIAL_LINK_TEXT, "Next: ").click()
-            self.assertTrue(self.text("h1").startswith(f"{lesson}. "))
-            for summary in self.all("summary"):
-                summary.click()
-            self.assertGreaterEqual(len(self.all(".run")), 2)
-            for run in self.all(".run"):
-                run.send_keys(Keys.HOME, Keys.ARROW_RIGHT)
-                self.assertIn("Step 1,", run.find_element(By.CSS_SELECTOR, "p.now").text)
-            self.assertEqual(self.browser.execute_script(OVERLAPS), [])
-            for link in self.all("a"):
-                self.assertTrue(Path(link.get_attribute("href").removeprefix("file://")).exists())
+    def test_an_arrow_through_a_step_would_be_noticed(self):
+        self.show(0, *FIGURE_1)
+        self.browser.execute_script("document.querySelector('.across .arrow path').setAttribute('d', 'M0 50L900 50')")
+        self.assertRaisesRegex(AssertionError, "crossed", self.assert_legible)
+
+    def test_red_means_wrong(self):
+        for status, words in [(0, FIGURE_1), (0, ["find", "jayanti2", "w0=1 | w0=2 | scan", "helped"]), (1, ["check", "naive"])]:
+            self.show(status, *words)
+            self.assertEqual(self.browser.execute_script(RED), status == 1, words)
+
+    def test_the_boldest_arrow_is_the_forward_and_each_point_lies_in_its_operation(self):
+        self.show(0, *FIGURE_1)
+        boldest = max(self.all(".across .arrow"), key=lambda arrow: float(arrow.value_of_css_property("stroke-width")[:-2]))
+        self.assertIn("forwards", boldest.get_attribute("class"))
+        points = [point.rect for point in self.all(".across .point")]
+        bars = [self.all(".across .bar")[k].rect for k in (0, 2, 3, 1)]
+        self.assertEqual([point["x"] for point in points], sorted(point["x"] for point in points))
+        for point, bar in zip(points, bars, strict=True):
+            for start, size in [("x", "width"), ("y", "height")]:
+                self.assertTrue(bar[start] <= point[start] <= bar[start] + bar[size] - point[size])
+
+    def test_the_bold_arrow_of_a_wrong_result_is_the_one_that_brought_it(self):
+        self.show(1, "check", "jayanti1/no-reset", "--check", "linearizable")
+        (key,) = self.all(".across .key")
+        self.assertEqual(("arrow forwards key now", "12"), (key.get_attribute("class"), key.get_attribute("data-from")))
+
+    def test_the_verdict_is_in_sight_and_the_timeline_fills_the_screen(self):
+        for width, height in [(400, 800), (1280, 720), (1920, 1080)]:
+            self.resize(width, height)
+            self.show(1, "check", "naive")
+            note = self.all(".note")[0].rect
+            self.assertLess(note["y"] + note["height"], height)
+            self.assertGreater(max(svg.rect["width"] for svg in self.all("svg")), 0.75 * width)
+
+    def test_a_mutant_shows_its_change(self):
+        self.show(1, "check", "jayanti2/no-validate")
+        self.assertIn("fx", self.text(".diff del"))
 
 
 unittest.main()

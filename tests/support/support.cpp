@@ -95,7 +95,8 @@ CommandResult snapcheck(std::vector<std::string> words) {
 }
 
 CommandResult shell(const std::string& command) {
-  const std::string script = "PATH=" + shell_word(SNAPCHECK_BINARY_DIR) + ":$PATH\n" + command;
+  const std::string script =
+      "unset COLUMNS\nPATH=" + shell_word(SNAPCHECK_BINARY_DIR) + ":$PATH\n" + command;
   std::FILE* pipe = popen(script.c_str(), "r");
   CommandResult result;
   for (int c = 0; (c = std::fgetc(pipe)) != EOF;) result.output += static_cast<char>(c);

@@ -68,6 +68,8 @@ struct ModelType {
   std::unique_ptr<Model> (*create)();
   std::size_t size;
   const char* file;
+  /// The compiler's name for the registration, which has that of the model's class in it.
+  const char* registration = "";
 };
 
 void enrol(const ModelType& type);
@@ -82,7 +84,7 @@ struct Registration {
   explicit Registration(ModelInfo info, const char* file = __builtin_FILE()) {
     detail::enrol({std::move(info),
                    []() -> std::unique_ptr<Model> { return std::make_unique<M>(); }, sizeof(M),
-                   file});
+                   file, __PRETTY_FUNCTION__});
   }
 };
 

@@ -108,7 +108,7 @@ TEST(Streams, ProgressShowsOnATerminalOnly) {
 }
 
 TEST(List, ShowsEachModelWithItsContract) {
-  EXPECT_THAT(snapcheck({"list"}).output,
+  EXPECT_THAT(snapcheck({"list", "jayanti2"}).output,
               testing::ContainsRegex("jayanti2\n.*\n +contract +any writers, one scanner"));
   EXPECT_EQ(Json::parse(shell("snapcheck list --json").output)["models"].size(),
             std::ranges::count_if(all_models(), [](const ModelType* model) {

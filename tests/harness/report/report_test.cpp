@@ -40,6 +40,8 @@ class Page : public InScratch {};
 
 TEST_F(Page, KeepsAModelsTextAsText) {
   EXPECT_EQ(snapcheck({"check", "<em>'", "--html", "page.html", "--svg", "page.svg"}).status, 1);
+  EXPECT_EQ(snapcheck({"step", "<em>'", "--play", "game.html"}).status, 0);
+  EXPECT_THAT(read_file("game.html"), Not(testing::ContainsRegex("</script><b>|<i>|<u>|<em>")));
   for (const char* file : {"page.html", "page.svg"}) {
     const std::string text = read_file(file);
     EXPECT_THAT(text, HasSubstr("&lt;i&gt;&amp;"));

@@ -122,7 +122,7 @@ TEST(Find, GivesTheShortestRun) {
        std::vector<std::array<const char*, 3>>{{"jayanti1", "w0=2 w1=3 | scan", "returns (2,3)"},
                                                {"jayanti1", "w0=2 w1=3 | scan", "forwarded"},
                                                {"jayanti1", "w0=2 | w1=4 | scan", "never-held"},
-                                               {"jayanti1", "w0=2 | w1=4 | scan", "settled-late"},
+
                                                {"naive", "w0=2 | w1=4 | scan", "never-held"},
                                                {"afek", "w0=1 w0=2 | scan", "borrowed"},
                                                {"afek", "w0=1 | scan", "borrowed"},
@@ -138,6 +138,37 @@ TEST(Find, GivesTheShortestRun) {
                          given, [&](const Subject& s) { return query.occurrence(s).has_value(); },
                          Cost::steps_then_switches));
   }
+}
+
+/// What the scans can return, once a run has begun with these steps.
+std::set<Outcome> outcomes_after(const Problem& given, Schedule prefix, int steps) {
+  prefix.resize(steps);
+  return checked(given, {.names = {"linearizable"}, .explorer = {.prefix = prefix}}).outcomes;
+}
+
+TEST(Find, AWriteThatIsSettledLateWasStillOpenWhenItReturned) {
+  for (const char* model : {"jayanti1", "jayanti2", "jayanti3", "afek"}) {
+    SCOPED_TRACE(model);
+    const Problem given = problem(model, "w0=1 | w1=2 | scan");
+    const Found late = found(given, "settled-late");
+    ASSERT_EQ(late.shortfall, "");
+    // Afek's scans return what A held at some instant, so nothing is ever overtaken.
+    ASSERT_EQ(late.execution.has_value(), std::string_view(model) != "afek");
+    if (!late.execution) continue;
+    const History& run = late.execution->history;
+    const int settling = late.occurrence.steps.back() + 1;
+    EXPECT_THAT(late.occurrence.sentence, HasSubstr("only by step " + std::to_string(settling)));
+    EXPECT_LT(run.ops[run.steps[late.occurrence.steps[0]].op].span.end + 1, settling);
+    EXPECT_GT(outcomes_after(given, run.schedule(), settling - 1).size(), 1);
+    EXPECT_THAT(outcomes_after(given, run.schedule(), settling),
+                testing::ElementsAre(outcome_of(run)));
+  }
+}
+
+TEST(Find, NothingIsSettledLateWhereTheResultIsFixedBeforeTheWriteReturns) {
+  // One thread's writes keep their order, and with one cell there is nothing to swap.
+  for (const char* scenario : {"w0=1 w1=2 | scan", "w0=1 w0=2 | scan"})
+    EXPECT_FALSE(found(problem("jayanti1", scenario), "settled-late").execution) << scenario;
 }
 
 TEST(Find, NamesWhatHappened) {

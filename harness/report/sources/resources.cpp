@@ -1,5 +1,6 @@
-#include "harness/report/resources.hpp"
+#include "harness/report/sources/resources.hpp"
 
+#include <filesystem>
 #include <fstream>
 #include <sstream>
 
@@ -27,7 +28,7 @@ std::vector<std::string> source_lines(const std::string& path) {
   std::stringstream text;
   if (const auto built_in = resources().find(path); built_in != resources().end()) {
     text << built_in->second;
-  } else {
+  } else if (std::error_code error; std::filesystem::is_regular_file(path, error)) {
     text << std::ifstream(path).rdbuf();
   }
   std::vector<std::string> lines;

@@ -4,12 +4,13 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
-#include <istream>
-#include <ostream>
+#include <sstream>
 
 #include "harness/cli/commands.hpp"
 #include "harness/explore/log.hpp"
+#include "harness/input/files.hpp"
 #include "harness/input/schedule_file.hpp"
+#include "harness/report/pages/game_page.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 #include "harness/threads/recurrence.hpp"
@@ -17,15 +18,15 @@
 namespace snapcheck {
 namespace {
 
-constexpr std::string_view help = R"(Commands
-  0 1 1       take a step of each of these threads
-  run T       take thread T's steps until its operation returns
-  undo [N]    take back the last step, or the last N
-  reach       say whether a violation can still be reached from here
-  show        show the run so far
-  save FILE   save the schedule, for replay
-  help, quit
-)";
+std::string commands_text() {
+  return "Commands\n" + table({{"0 1 1", "take a step of each of these threads"},
+                               {"run T", "take thread T's steps until its operation returns"},
+                               {"undo [N]", "take back the last step, or the last N"},
+                               {"reach", "say whether a violation can still be reached from here"},
+                               {"show", "show the run so far"},
+                               {"save FILE", "save the schedule, for replay"},
+                               {"help, quit", ""}});
+}
 
 class Stepper {
  public:
@@ -36,7 +37,8 @@ class Stepper {
         runner_(problem),
         properties_(
             blank_judgement(runner_.instance(), Search::replay, arguments.check.names).checked()) {
-    out_ << title_of(problem) << "\n\n" << help;
+    out_ << paragraph(title_of(problem), 2) << change_text(*problem.model) << '\n'
+         << commands_text();
     go_to({});
   }
 
@@ -53,7 +55,7 @@ class Stepper {
     if (word == "quit" || word == "q" || word == "exit") return false;
     if (word.empty() || word.starts_with('#')) return true;
     if (word == "help" || word == "?") {
-      out_ << help;
+      out_ << commands_text();
     } else if (word == "undo" || word == "u") {
       undo(rest.empty() ? 1 : number(rest));
     } else if (word == "run") {
@@ -62,7 +64,7 @@ class Stepper {
       reach();
     } else if (word == "show") {
       out_ << '\n'
-           << run_text(run_.history, {}) << "\n  "
+           << run_text(judge_run(problem_, run_.history, properties_), {}) << "\n  "
            << replay_command(arguments_.program, problem_, script_of(run_.history)) << '\n';
     } else if (word == "save") {
       if (rest.empty()) throw BadInput("save needs a file name");
@@ -193,21 +195,34 @@ class Stepper {
   Run run_;
 };
 
+Answer write_game(const Arguments& arguments, const Problem& problem) {
+  Budget budget(arguments.limits);
+  const Game game = game_of(problem, {arguments.check}, budget);
+  write_atomically(arguments.play,
+                   page_of(title_of(game.problem), html_of(game, arguments.program)));
+  return {.output = fmt::format("Wrote {}. Open it in a browser.\n", printable(arguments.play))};
+}
+
 }  // namespace
 
 Answer run_step(const Arguments& arguments, const Console& console) {
   require_operands(arguments, 1, 2, "step MODEL [SCENARIO]");
-  require_seq_cst(arguments, "step");
+  if (arguments.play.empty()) require_seq_cst(arguments, "step without --play");
   const Problem problem = problem_of(arguments, arguments.operands);
   require_contract(arguments, problem);
+  if (!arguments.play.empty()) return write_game(arguments, problem);
   return working_on(problem, [&] {
-    Stepper stepper(arguments, problem, console.out);
-    std::string line;
-    for (int number = 1; console.out << (console.interactive ? "> " : "") << std::flush; ++number) {
-      if (!std::getline(console.in, line)) break;
+    std::ostringstream said;
+    Stepper stepper(arguments, problem, said);
+    const auto speak = [&] { console.print(std::exchange(said, {}).str()); };
+    for (int number = 1;; ++number) {
+      speak();
+      const std::optional<std::string> typed = console.read_line("> ");
+      if (!typed) break;
+      std::string line = *typed;
       if (line.starts_with("\xef\xbb\xbf")) line.erase(0, 3);
       if (!console.interactive)
-        console.out << "> " << printable(std::string(absl::StripAsciiWhitespace(line))) << '\n';
+        console.print("> " + printable(std::string(absl::StripAsciiWhitespace(line))) + '\n');
       try {
         if (!stepper.obey(line)) break;
       } catch (const BadInput& error) {

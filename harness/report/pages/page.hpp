@@ -1,19 +1,14 @@
-// Pages that show a run and let the reader step through it. They need no network.
+// Pages that show a run and let the reader step through it.
 #pragma once
 
-#include "harness/report/timeline.hpp"
+#include "harness/report/pages/html.hpp"
+#include "harness/report/pages/timeline.hpp"
 #include "harness/tasks/judgement.hpp"
 
 namespace snapcheck {
 
 /// All that is shown of one run.
 struct Exhibit {
-  /// Something to say about the run, with the events and steps that it lights up.
-  struct Note {
-    std::string heading;
-    Violation about;
-  };
-
   /// How things stand after some number of steps.
   struct Frame {
     std::string caption;
@@ -35,9 +30,11 @@ struct Exhibit {
   /// One more than there are columns.
   std::vector<Frame> frames = {};
   std::string command = {};
+  /// What a mutant changes.
+  Diff change = {};
 
-  [[nodiscard]] std::string svg() const {
-    return svg_of(timeline, notes.empty() ? Violation{} : notes[0].about);
+  [[nodiscard]] std::string svg(Flow flow = Flow::across) const {
+    return svg_of(timeline, notes.empty() ? Note{{}, {}, false} : notes[0], flow);
   }
 };
 
@@ -45,10 +42,15 @@ struct Exhibit {
 [[nodiscard]] Exhibit exhibit_of(const Execution& execution, std::string headline,
                                  std::string_view program);
 
+/// How a reader first finds a run.
+enum class Opening : std::uint8_t {
+  at_the_end,
+  /// Before the first step, with all that is to come hidden, for a reader who is to predict it.
+  at_the_start,
+};
+
 /// One exhibit, for the body of a page.
-[[nodiscard]] std::string html_of(const Exhibit& exhibit);
-/// A whole page around a body that is already HTML.
-[[nodiscard]] std::string page_of(std::string_view title, std::string_view body);
+[[nodiscard]] std::string html_of(const Exhibit& exhibit, Opening opening = Opening::at_the_end);
 [[nodiscard]] std::string page_of(const Exhibit& exhibit);
 
 }  // namespace snapcheck

@@ -1,12 +1,11 @@
-#include "harness/report/page.hpp"
+#include "harness/report/pages/page.hpp"
 
 #include <absl/strings/str_replace.h>
 #include <fmt/format.h>
 
 #include <filesystem>
 
-#include "harness/input/json.hpp"
-#include "harness/report/resources.hpp"
+#include "harness/report/sources/resources.hpp"
 #include "harness/report/words.hpp"
 
 namespace snapcheck {
@@ -48,8 +47,7 @@ Exhibit::Frame frame_after(const History& history, int steps,
   return frame;
 }
 
-/// What the page's script needs. It builds the elements itself, as text.
-std::string data_of(const Exhibit& exhibit) {
+Json data_of(const Exhibit& exhibit) {
   Json data{{"registers", exhibit.registers},
             {"frames", Json::array()},
             {"sources", Json::array()},
@@ -69,10 +67,23 @@ std::string data_of(const Exhibit& exhibit) {
                               {"source", frame.file.empty() ? 0 : source},
                               {"line", frame.line}});
   }
-  for (const Exhibit::Note& note : exhibit.notes) {
-    data["notes"].push_back({{"steps", note.about.steps}, {"events", note.about.events}});
+  for (const Note& note : exhibit.notes) {
+    data["notes"].push_back({{"steps", note.about.steps},
+                             {"events", note.about.events},
+                             {"arrows", exhibit.timeline.key_arrows(note.about)},
+                             {"wrong", note.wrong}});
   }
-  return absl::StrReplaceAll(dump(data), {{"<", "\\u003c"}});
+  return data;
+}
+
+std::string html_of(std::span<const Note> notes) {
+  std::string html;
+  for (const Note& note : notes) {
+    html += fmt::format("<button class=\"note ending{}\"><b>{}.</b> {}</button>\n",
+                        note.wrong ? " wrong" : "", escaped(note.heading),
+                        escaped(note.about.sentence));
+  }
+  return html;
 }
 
 }  // namespace
@@ -85,14 +96,22 @@ Exhibit exhibit_of(const Execution& execution, std::string headline, std::string
     exhibit.notes.push_back(
         {fmt::format("Broken: {}, “{}”", broken.property->id, broken.property->title),
          broken.violation});
+    absl::StrReplaceAll({{"the steps marked *", "the outlined steps"}},
+                        &exhibit.notes.back().about.sentence);
   }
   if (const auto explanation = order_of(execution)) {
-    exhibit.order_heading = explanation->heading;
+    const bool weak = execution.problem.memory.weak();
+    exhibit.order_heading = weak ? "An order that gives these results and keeps each thread's own"
+                                 : "An order that gives these results: a linearization";
+    std::vector<EventId> events;
     for (const OpId op : explanation->order) {
+      events.push_back(event_of(history, op));
       const Operation& placed = history.ops[op];
       const bool plain = placed.is_write() && placed.returned();
       exhibit.order.push_back(name_of(history.ops, op) + (plain ? "" : ": " + fate_of(placed)));
     }
+    // Under weak memory the order need not follow the clock, so it has no instants.
+    if (!weak) exhibit.timeline.place_points(events);
   }
   const std::vector<RegisterId> shown = registers_in(history);
   for (const RegisterId reg : shown)
@@ -101,57 +120,38 @@ Exhibit exhibit_of(const Execution& execution, std::string headline, std::string
     exhibit.frames.push_back(frame_after(history, steps, shown));
   }
   exhibit.command = replay_command(file_name(program), execution);
+  exhibit.change = Listing(*execution.problem.model).change();
   return exhibit;
 }
 
-std::string html_of(const Exhibit& exhibit) {
+std::string html_of(const Exhibit& exhibit, Opening opening) {
+  const std::span notes(exhibit.notes);
+  const std::size_t leading = std::min<std::size_t>(notes.size(), 1);
   std::string html = fmt::format(
-      R"(<section class="run" tabindex="0" aria-label="{0}">
-<p class="problem">{0}</p>
-<p class="headline">{1}</p>
-<div class="scroller">{2}</div>
+      R"(<section class="run{0}" tabindex="0" aria-label="{1}">
+<p class="problem">{1}</p>
+<p class="headline ending{2}">{3}</p>
+{4}<div class="figure"><div class="scroller">{5}{6}</div>
 <div class="controls"><button class="back" aria-label="Previous step">←</button>
-<input type="range" min="0" max="{3}" value="{3}" aria-label="Step">
-<button class="forward" aria-label="Next step">→</button></div>
+<input type="range" min="0" max="{7}" value="{7}" aria-label="Step" autocomplete="off">
+<button class="forward" aria-label="Next step">→</button></div></div>
 <p class="now" aria-live="polite"></p>
-<div class="panels"><table class="memory"></table><div class="source"><p></p><pre></pre></div></div>
-)",
-      escaped(exhibit.timeline.title), escaped(exhibit.headline), exhibit.svg(),
-      exhibit.frames.size() - 1);
-  for (const Exhibit::Note& note : exhibit.notes) {
-    html += fmt::format("<button class=\"note\"><b>{}.</b> {}</button>\n", escaped(note.heading),
-                        escaped(note.about.sentence));
-  }
+<div class="panels"><table class="memory"></table><div class="source"><p></p><pre class="code"></pre></div></div>
+{8})",
+      opening == Opening::at_the_start ? " suspense" : "", escaped(exhibit.timeline.title),
+      std::ranges::any_of(notes, &Note::wrong) ? " wrong" : "", escaped(exhibit.headline),
+      html_of(notes.first(leading)), exhibit.svg(Flow::across), exhibit.svg(Flow::down),
+      exhibit.frames.size() - 1, html_of(notes.subspan(leading)));
   if (!exhibit.order.empty()) {
-    html += fmt::format(R"(<p><b>{}</b></p><ol class="order">)", escaped(exhibit.order_heading));
+    html += fmt::format(R"(<div class="ending"><p><b>{}</b></p><ol class="order">)",
+                        escaped(exhibit.order_heading));
     for (const std::string& entry : exhibit.order) html += "<li>" + escaped(entry) + "</li>";
-    html += "</ol>\n";
+    html += "</ol></div>\n";
   }
+  if (!exhibit.change.empty()) html += "<p><b>The change</b></p>" + html_of(exhibit.change);
   if (!exhibit.command.empty())
     html += "<pre class=\"command\">" + escaped(exhibit.command) + "</pre>\n";
-  return html + "<script type=\"application/json\">" + data_of(exhibit) + "</script>\n</section>\n";
-}
-
-std::string page_of(std::string_view title, std::string_view body) {
-  return fmt::format(R"(<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,">
-<title>{}</title>
-<style>{}</style>
-</head>
-<body>
-<main>
-{}</main>
-<script>{}</script>
-</body>
-</html>
-)",
-                     escaped(title), resources().at("harness/report/assets/page.css"), body,
-                     resources().at("harness/report/assets/page.js"));
+  return html + html_of(data_of(exhibit)) + "</section>\n";
 }
 
 std::string page_of(const Exhibit& exhibit) {

@@ -1,0 +1,163 @@
+#include "harness/report/pages/game_page.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "harness/report/pages/timeline.hpp"
+#include "harness/report/words.hpp"
+
+namespace snapcheck {
+namespace {
+
+Json json_of(const Automaton& automaton) {
+  Json states = Json::array();
+  for (const Automaton::State& state : automaton.states) {
+    Json& row = states.emplace_back(Json::array({state.output}));
+    for (const auto& [symbol, to] : state.edges) row.insert(row.end(), {symbol, to});
+  }
+  return states;
+}
+
+Json json_of(const Ruling& ruling) {
+  constexpr std::array standings{"untested", "upheld", "broken"};
+  Json json{{"standings", Json::object()},
+            {"why", Json::object()},
+            {"order", ruling.order},
+            {"happened", ruling.happened}};
+  for (const Ruling::Entry& entry : ruling.entries) {
+    const std::string id(entry.property);
+    json["standings"][id] = standings[static_cast<std::size_t>(entry.standing)];
+    if (!entry.why.empty()) json["why"][id] = entry.why;
+  }
+  return json;
+}
+
+Json json_of(const Game::Move& move, const Layout& layout) {
+  constexpr std::array shapes{"read", "write", "failure", "barrier"};
+  const Step& step = move.step;
+  const auto [place, outcome] = words_for(step, layout);
+  return {
+      {"reply", move.reply},
+      {"written", step.writes() ? Json(step.written) : Json()},
+      {"result", move.result ? Json(move.result->empty() ? "" : to_text(*move.result)) : Json()},
+      {"symbols", move.symbols},
+      {"shape", shapes[shape_of(step)]},
+      {"place", place},
+      {"outcome", outcome}};
+}
+
+/// By kind of operation.
+std::array<Code, 2> code_of(const Game& game) {
+  const Listing listing(*game.problem.model);
+  const auto code = [&](OpKind kind) {
+    std::vector<const Site*> sites;
+    for (const Game::Prompt& prompt : game.prompts) {
+      if (defined(prompt.op) && game.problem.scenario.ops[prompt.op].kind == kind)
+        sites.push_back(prompt.action.site);
+    }
+    return listing.code_of(kind, sites);
+  };
+  return {code(OpKind::write), code(OpKind::scan)};
+}
+
+Json json_of(const Game::Prompt& prompt, const Game& game, const std::array<Code, 2>& code) {
+  if (!defined(prompt.op)) return nullptr;
+  const Action& action = prompt.action;
+  const Code& lines = code[static_cast<std::size_t>(game.problem.scenario.ops[prompt.op].kind)];
+  const auto line = std::ranges::find_if(lines, [&](auto& l) { return l.holds(*action.site); });
+  const Role role = action.site->role;
+  return {
+      {"op", prompt.op},
+      {"label", action.site->label},
+      {"line", line - lines.begin()},
+      {"asks", describe(action, *game.layout) +
+                   (game.problem.memory.weak() ? fmt::format(", {}", name_of(action.order)) : "")},
+      {"register", action.access == Access::fence ? Json() : Json(action.reg)},
+      {"reads", returns_value(action.access)},
+      {"links", action.access == Access::load_link},
+      {"conditional", uses_link(action.access)},
+      {"forwards", role == Role::wb || role == Role::f_store},
+      {"collects", role == Role::b}};
+}
+
+}  // namespace
+
+Json json_of(const Game& game) {
+  const Problem& problem = game.problem;
+  Json json{{"weak", problem.memory.weak()}, {"mostThreads", max_threads}};
+  const auto list = [&](const char* name, const auto& things, auto convert) {
+    Json& array = json[name] = Json::array();
+    for (const auto& thing : things) array.push_back(convert(thing));
+  };
+  const std::array<Code, 2> code = code_of(game);
+  list("code", code, [](const Code& lines) {
+    Json texts = Json::array();
+    for (const CodeLine& line : lines) texts.push_back(line.text);
+    return texts;
+  });
+  list("ops", problem.scenario.ops, [&](const Operation& op) {
+    return Json{{"thread", op.thread},
+                {"text", to_text(op)},
+                {"name", name_of(problem.scenario.ops,
+                                 static_cast<int>(&op - problem.scenario.ops.data()))},
+                {"code", static_cast<int>(op.kind)},
+                {"bound", op.is_write() ? problem.bounds().write : problem.bounds().scan}};
+  });
+  list("registers", game.layout->registers, [](const RegisterInfo& reg) {
+    Json values = Json::array();
+    for (const RegisterValue& value : reg.values) values.push_back(value.text);
+    return Json{{"name", reg.name}, {"array", reg.array}, {"values", values}};
+  });
+  list("properties", game.properties, [](const Property* p) {
+    const bool principle = p->group() == "J" || p->id == "F.6" || p->id.starts_with("F.7");
+    return Json{
+        {"id", p->id}, {"title", p->title}, {"main", principle || p->scope == Scope::black_box}};
+  });
+  list("prompts", game.prompts, [&](auto& prompt) { return json_of(prompt, game, code); });
+  list("moves", game.moves, [&](auto& move) { return json_of(move, *game.layout); });
+  list("rulings", game.rulings, [](const Ruling& ruling) { return json_of(ruling); });
+  list("threads", game.threads, [](const Automaton& table) { return json_of(table); });
+  list("referees", game.referees, [](const Automaton& referee) { return json_of(referee); });
+  return json;
+}
+
+std::string html_of(const Game& game, std::string_view program,
+                    const std::optional<Challenge>& challenge) {
+  Json data = json_of(game);
+  std::string goal;
+  if (challenge) {
+    const auto id_of = [](const Property* p) { return p == nullptr ? Json() : Json(p->id); };
+    data["challenge"] = {{"id", challenge->id},
+                         {"breaks", id_of(challenge->breaks)},
+                         {"keeps", id_of(challenge->keeps)}};
+    goal = fmt::format(R"(<p class="goal"><b>Goal.</b> Find a schedule in which {}.</p>)",
+                       escaped(challenge->task));
+  } else {
+    // The script joins the two halves with the schedule.
+    constexpr std::string_view empty = "--schedule \"\"";
+    const std::string command =
+        replay_command(std::filesystem::path(program).filename().string(), game.problem, {});
+    const std::size_t at = command.rfind(empty);
+    data["command"] = Json::array({command.substr(0, at), command.substr(at + empty.size())});
+  }
+  std::string footnotes;
+  for (const Property* property : game.left_out)
+    footnotes += fmt::format("<p class=\"aside\">This page does not judge {}.</p>", property->id);
+  if (const Diff change = Listing(*game.problem.model).change(); !challenge && !change.empty())
+    footnotes += "<p><b>The change</b></p>" + html_of(change);
+  return fmt::format(R"(<section class="game" aria-label="{0}">
+<p class="problem">{0}</p>{1}
+<p class="verdict" role="status"></p>
+<div class="threads"></div>
+<div class="controls"><button class="undo">Undo <kbd>U</kbd></button><button class="reset">Reset <kbd>R</kbd></button>
+<span class="schedule"></span></div>
+<div class="scroller"><div class="trace"></div></div>
+<div class="panels"><table class="memory"></table><div class="properties"></div></div>
+{2}<pre class="command" hidden></pre>
+{3}</section>
+)",
+                     escaped(title_of(game.problem)), goal, footnotes, html_of(data));
+}
+
+}  // namespace snapcheck

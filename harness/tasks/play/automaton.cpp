@@ -1,0 +1,39 @@
+#include "harness/tasks/play/automaton.hpp"
+
+#include <absl/container/flat_hash_map.h>
+
+namespace snapcheck {
+
+/// Moore's method: start with the states apart only by their outputs, and split until that is
+/// stable.
+Automaton Automaton::minimized(const Poll& poll) const {
+  std::vector<int> classes;
+  classes.reserve(states.size());
+  for (const State& state : states) classes.push_back(state.output);
+  const auto for_each_edge = [&](std::size_t from, auto visit) {
+    for (const auto& [symbol, to] : states[from].edges) {
+      if (missing == Missing::forbidden || classes[to] != classes[from]) visit(symbol, classes[to]);
+    }
+  };
+  for (std::size_t count = 0;; poll()) {
+    absl::flat_hash_map<std::vector<int>, int> numbers;
+    std::vector<int> split;
+    std::vector<int> row;
+    for (std::size_t from = 0; from < states.size(); ++from) {
+      row.assign(1, classes[from]);
+      for_each_edge(from, [&](int symbol, int to) { row.insert(row.end(), {symbol, to}); });
+      split.push_back(numbers.try_emplace(row, static_cast<int>(numbers.size())).first->second);
+    }
+    classes = std::move(split);
+    if (std::exchange(count, numbers.size()) == numbers.size()) break;
+  }
+  Automaton small{missing};
+  for (std::size_t from = 0; from < states.size(); ++from) {
+    if (classes[from] < std::ssize(small.states)) continue;
+    State& state = small.states.emplace_back(State{states[from].output});
+    for_each_edge(from, [&](int symbol, int to) { state.edges[symbol] = to; });
+  }
+  return small;
+}
+
+}  // namespace snapcheck

@@ -1,0 +1,47 @@
+// A finite automaton as plain numbers, which is the form in which a page gets a thread or a
+// monitor.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "checks/consistency/whole_history.hpp"
+
+namespace snapcheck {
+
+struct Automaton {
+  /// What it means that a state has no edge for some symbol.
+  enum class Missing : std::uint8_t { stays, forbidden };
+
+  struct State {
+    /// What the state shows. It is an index into a table that goes with the automaton.
+    int output = 0;
+    /// From a symbol to the next state.
+    std::map<int, int> edges = {};
+  };
+
+  Missing missing = Missing::stays;
+  /// The first is the start.
+  std::vector<State> states = {};
+
+  /// The smallest automaton that gives the same outputs for the same symbols.
+  [[nodiscard]] Automaton minimized(const Poll& poll) const;
+};
+
+/// Numbers things in the order in which they are first met.
+template <class Key>
+class Numbering {
+ public:
+  int operator[](const Key& key) {
+    const auto [entry, fresh] = numbers_.try_emplace(key, static_cast<int>(keys.size()));
+    if (fresh) keys.push_back(key);
+    return entry->second;
+  }
+
+  std::vector<Key> keys;
+
+ private:
+  std::map<Key, int> numbers_;
+};
+
+}  // namespace snapcheck

@@ -1,0 +1,93 @@
+#include "harness/tasks/play/game.hpp"
+
+#include "harness/tasks/play/referees.hpp"
+
+namespace snapcheck {
+namespace {
+
+/// Copies the threads' tables into a game. Each prompt and each move is kept once.
+class TableCopier {
+ public:
+  TableCopier(LocalStates& locals, const Referees& referees, Game& game)
+      : locals_(locals), referees_(referees), game_(game) {}
+
+  Automaton table_of(ThreadId thread) {
+    Automaton table{Automaton::Missing::forbidden};
+    Numbering<LocalId> states;
+    states[locals_.start(thread)];
+    while (table.states.size() < states.keys.size()) {
+      const LocalId id = states.keys[table.states.size()];
+      Automaton::State state{prompt_of(locals_[id])};
+      for (Reply reply = 0; reply < std::ssize(locals_[id].edges); ++reply) {
+        const LocalId to = locals_[id].edges[reply].to;
+        if (defined(to)) state.edges[move_of(id, state.output, reply)] = states[to];
+      }
+      table.states.push_back(std::move(state));
+    }
+    return table;
+  }
+
+ private:
+  int prompt_of(const LocalState& state) {
+    const auto [entry, fresh] = prompts_.try_emplace({state.op, state.next}, prompts_.size());
+    if (fresh) game_.prompts.push_back({state.op, state.next});
+    return entry->second;
+  }
+
+  int move_of(LocalId from, int prompt, Reply reply) {
+    const Event event = event_at(locals_, from, reply);
+    const auto [entry, fresh] =
+        moves_.try_emplace({prompt, reply, event.begins, event.result}, moves_.size());
+    if (!fresh) return entry->second;
+    Game::Move move{step_of(event.step.op, locals_[from].next, reply, event.step.written), reply,
+                    event.result};
+    for (const auto& monitor : referees_.monitors)
+      move.symbols.push_back(monitor->classify(event, false));
+    game_.moves.push_back(std::move(move));
+    return entry->second;
+  }
+
+  LocalStates& locals_;
+  const Referees& referees_;
+  Game& game_;
+  absl::flat_hash_map<std::pair<OpId, Action>, int> prompts_;
+  std::map<std::tuple<int, int, bool, std::optional<Cells>>, int> moves_;
+};
+
+Game game_as_given(const Problem& problem, const GameOptions& options, Budget& budget) {
+  ExplorerOptions how = options.check.explorer;
+  // A page could not tell the monitors which drafts are abandoned.
+  how.reductions.drafts = false;
+  Explorer explorer(problem, how, budget);
+  Game game{problem, explorer.instance().layout()};
+  Properties refereed;
+  for (const Property* property :
+       blank_judgement(explorer.instance(), Search::replay, options.check.names).checked()) {
+    // No schedule can break the rules of the memory itself.
+    if (property->scope == Scope::memory) continue;
+    (is_about_cycles(property) ? game.left_out : game.properties).push_back(property);
+    if (!progress_of(*property)) refereed.push_back(property);
+  }
+  Referees referees(explorer, options, budget);
+  if (problem.memory.weak()) {
+    referees.add_for_weak_memory(refereed);
+  } else {
+    referees.add_for_interleavings(refereed);
+  }
+  TableCopier copier(explorer.tables(), referees, game);
+  for (ThreadId t = 0; t < problem.scenario.threads(); ++t)
+    game.threads.push_back(copier.table_of(t).minimized(budget.poller()));
+  game.referees = std::move(referees.automata);
+  game.rulings = std::move(referees.rulings.keys);
+  return game;
+}
+
+}  // namespace
+
+Game game_of(const Problem& problem, const GameOptions& options, Budget& budget) {
+  return honouring_orders(fit_for(problem, options.check.names), [&](const Problem& known) {
+    return working_on(known, [&] { return game_as_given(known, options, budget); });
+  });
+}
+
+}  // namespace snapcheck

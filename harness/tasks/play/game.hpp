@@ -1,0 +1,91 @@
+// All that a page needs to let someone schedule a model, with no checker at hand.
+//
+//   threads    each thread's table: what it asks for next, and where each reply takes it
+//   referees   the monitors, whose states are marked with what the oracles say of the run so far
+//
+// The checker searches every interleaving first, so no entry that a player can need is missing. The
+// page itself knows only what a register is: it holds no algorithm and no axiom.
+#pragma once
+
+#include "checks/summaries/queries.hpp"
+#include "harness/tasks/check.hpp"
+#include "harness/tasks/play/automaton.hpp"
+
+namespace snapcheck {
+
+/// What the oracles say of a run so far.
+struct Ruling {
+  enum class Standing : std::uint8_t { untested, upheld, broken };
+
+  struct Entry {
+    std::string_view property;
+    Standing standing = Standing::upheld;
+    /// Only what is true of every run with this ruling, and so no step numbers.
+    std::string why = {};
+
+    auto operator<=>(const Entry&) const = default;
+  };
+
+  std::vector<Entry> entries = {};
+  /// A linearization, from the referee that has one.
+  std::vector<int> order = {};
+  /// From the referee of a query: whether it has happened.
+  bool happened = false;
+
+  auto operator<=>(const Ruling&) const = default;
+};
+
+struct Game {
+  /// A thread's next step. A thread that has finished has no operation.
+  struct Prompt {
+    OpId op = undefined;
+    Action action = {};
+  };
+
+  /// What comes of a prompt, given one reply.
+  struct Move {
+    Step step;
+    Reply reply = 0;
+    /// Set if the step ends its operation. Empty for a write.
+    std::optional<Cells> result = {};
+    /// By referee: its symbol for this step, or `undefined`. None under weak memory.
+    std::vector<int> symbols = {};
+  };
+
+  Problem problem;
+  std::shared_ptr<const Layout> layout = {};
+  /// Those that it judges. `wait-free` has no referee, since it is only a count of steps.
+  Properties properties = {};
+  /// Those that were asked for, and that only a whole search can decide.
+  Properties left_out = {};
+  std::vector<Prompt> prompts = {};
+  std::vector<Move> moves = {};
+  /// Their outputs are prompts, and their symbols moves.
+  std::vector<Automaton> threads = {};
+  std::vector<Ruling> rulings = {};
+  /// Their outputs are rulings. Under weak memory there is one, which reads `weak_symbol`s and has
+  /// no edge for a step that RC11 forbids.
+  std::vector<Automaton> referees = {};
+};
+
+/// A step of a thread that passes over `back` stores.
+[[nodiscard]] constexpr int weak_symbol(ThreadId thread, int back) {
+  return thread + max_threads * back;
+}
+
+struct GameOptions {
+  CheckOptions check = {};
+  /// Something for the player to bring about.
+  std::optional<Query> query = {};
+  /// The most states that one referee may have before it is minimized.
+  int most_states = 250'000;
+};
+
+class TooLargeToPlay : public BadInput {
+  using BadInput::BadInput;
+};
+
+/// Throws `TooLargeToPlay`, `Stopped` and `Fault`.
+[[nodiscard]] Game game_of(const Problem& problem, const GameOptions& options, Budget& budget);
+
+}  // namespace snapcheck

@@ -1,0 +1,110 @@
+"""The pages on which one plays the scheduler."""
+
+import json
+import random
+import shlex
+import unittest
+
+from browser import InBrowser
+from selenium.webdriver.common.keys import Keys
+
+# Clicks through some given steps, and on as some numbers choose. Says what the page shows at the end.
+PLAY = """
+document.querySelector('.reset').click();
+const texts = (selector) => [...document.querySelectorAll(selector)].map((part) => part.textContent);
+const cards = document.querySelectorAll('.thread');
+for (const [number, back] of arguments[0]) cards[number].querySelector(back ? `.back${back}` : '.go').click();
+let thread = null;
+for (const [stay, choice] of arguments[1]) {
+  const buttons = [...document.querySelectorAll('.buttons button:not(.finish):enabled')];
+  const own = buttons.filter((button) => button.closest('.thread') === thread);
+  const among = stay && own.length > 0 ? own : buttons;
+  if (among.length === 0) break;
+  thread = among[choice % among.length].closest('.thread');
+  among[choice % among.length].click();
+}
+return {
+  command: texts('.command')[0],
+  standings: Object.fromEntries([...document.querySelectorAll('[data-property]')].map((row) => [row.dataset.property, row.className])),
+  results: texts('.thread > p span').filter((text) => text.startsWith('scan')).map((text) => text.split(' → ')[1] ?? null),
+  steps: [...document.querySelectorAll('.trace .step')].map((step) => [...step.children].map((part) => part.textContent)),
+};
+"""
+
+GAMES = [
+    ["naive"], ["double-collect"], ["jayanti1"], ["jayanti1/late-on"], ["jayanti1/check-first"],
+    ["jayanti1", "w0=1 | w0=2 | scan", "--ignore-contract"], ["jayanti2/plain-store"], ["jayanti2+fx=always-holds"],
+    ["jayanti3/no-toggle"], ["afek/first-move"], ["afek/no-borrow"], ["copy-on-write/no-cas"],
+    ["left-right/one-wait", "--memory", "all-seq-cst"], ["seqlock/no-fence"], ["triple-buffer/no-release"],
+    ["jayanti1", "w0=1 w1=2 | scan", "--memory", "relaxed"], ["naive", "w0=1 w0=2 | w0=3 | scan", "--memory", "relaxed"],
+]
+
+
+class Games(InBrowser):
+    def game(self, *words):
+        self.snapcheck(0, "step", *words, "--play", "game.html")
+        self.open("game.html")
+
+    def test_the_page_and_replay_agree_on_random_schedules(self):
+        chance = random.Random(16)
+        met = set()
+        for words in GAMES:
+            self.game(*words)
+            # Few random runs go wrong, so half of them begin as a counterexample does.
+            wrong = json.loads(self.snapcheck((0, 1), "check", *words, "--json"))["counterexample"] or {"schedule": []}
+            steps = [(thread, (wrong["stale"] + wrong["early"]).count(k + 1)) for k, thread in enumerate(wrong["schedule"])]
+            for cut in [0, 1, 2, 4] + 4 * [len(steps)]:
+                clicks = [(chance.random() < 0.6, chance.randrange(60)) for _ in range(chance.choice([9, 16, 70]))]
+                page = self.browser.execute_script(PLAY, steps[:max(len(steps) - cut, 0)], clicks)
+                with self.subTest(page["command"]):
+                    command = shlex.split(page["command"])[1:]
+                    report = json.loads(self.snapcheck((0, 1), *command, "--json"))
+                    # Cycles are the one thing that a page says it does not judge.
+                    broken = set(report["execution"]["broken"]) - {"lock-free", "obstruction-free"}
+                    self.assertEqual({name for name, standing in page["standings"].items() if standing == "broken"}, broken)
+                    for name, standing in page["standings"].items():
+                        self.assertFalse(standing == "untested" and report["properties"][name]["exercised"], name)
+                    results = [result and f"({','.join(map(str, result))})" for result in report["execution"]["results"]]
+                    self.assertEqual(page["results"], results)
+                    lines = [line.split("│ ")[1] for line in self.snapcheck((0, 1), *command).splitlines() if "│ " in line]
+                    for (label, place, outcome), line in zip(page["steps"], lines, strict="┆" not in "".join(lines)):
+                        words_shown = f"{label} {place} {outcome}".removesuffix(" stale").removesuffix(" early").split()
+                        self.assertEqual([word.rstrip(",") for word in line.split()[:len(words_shown)]], words_shown)
+                    met |= broken | {flag for flag in ("--stale", "--early") if flag in command}
+            self.assert_legible()
+        self.assertLessEqual({"linearizable", "F.6", "F.1", "S.2", "--stale", "--early"}, met)
+
+    def test_keys_undo_reset_and_the_address(self):
+        self.game("jayanti1/check-first")
+        self.assertIn('X.read("wx")', self.text(".thread .current"))
+        self.press("0", "1", "1", "7")
+        self.assertEqual(self.text(".memory .touched").split(), ["B[0]", "⊥"])
+        self.assertTrue(self.browser.current_url.endswith("#0.1.1"))
+        self.press("u", Keys.BACKSPACE)
+        self.assertIn('"wa"', self.text(".thread .current"))
+        self.open("game.html", "#0.1.1.1.1.0.0.0.1.1")
+        self.assertIn("broken at step 10", self.text('[data-property="J.1"]'))
+        self.assertIn("not yet put to the test", self.text('[data-property="F.7a"]'))
+        self.click(self.all(".undo")[0])
+        self.assertNotIn("broken", self.text('[data-property="J.1"]'))
+        self.click(self.all(".reset")[0])
+        self.assertEqual(self.all(".trace .step"), [])
+
+    def test_an_address_that_does_not_fit_is_followed_as_far_as_it_does(self):
+        self.game("naive")
+        for address in ["#0.0.0", "#0.1.9", "#0.1.1b1", "#0.1.<img src=x>"]:
+            self.open("game.html", address)
+            self.assertIn("stops fitting at step 3", self.text(".verdict"))
+            self.assertEqual((len(self.all(".trace .step")), self.all("img")), (2, []))
+
+    def test_finishing_an_operation_that_must_wait_comes_to_an_end(self):
+        self.game("seqlock", "w0=1 | scan", "--memory", "all-seq-cst")
+        self.press("0", "0")
+        self.click(self.all(".finish")[1])
+        self.assertLess(len(self.all(".trace .step")), 8)
+        self.click(self.all(".finish")[0])
+        self.click(self.all(".finish")[1])
+        self.assertIn("Every thread has finished", self.text(".verdict"))
+
+
+unittest.main()
