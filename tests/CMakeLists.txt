@@ -39,7 +39,7 @@ endforeach()
 # The searches again, under ThreadSanitizer. Model code runs on Relacy's fibers, which it cannot
 # follow, and only while the workers wait; so that part is not instrumented.
 file(GLOB_RECURSE raced_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/harness/explore/*.cpp
-     ${PROJECT_SOURCE_DIR}/harness/monitors/*.cpp ${PROJECT_SOURCE_DIR}/harness/threads/*.cpp)
+     ${PROJECT_SOURCE_DIR}/harness/machine/*.cpp ${PROJECT_SOURCE_DIR}/harness/monitors/*.cpp ${PROJECT_SOURCE_DIR}/harness/threads/*.cpp)
 add_library(raced_search OBJECT EXCLUDE_FROM_ALL ${raced_sources})
 target_compile_options(raced_search PRIVATE -fsanitize=thread -O1 -g1)
 target_link_libraries(raced_search PRIVATE snapcheck_library snapcheck_internals)

@@ -79,6 +79,7 @@ enum class Scope : std::uint8_t {
   black_box,  ///< invocations, results and step counts
   order,      ///< the summary of order and provenance
   structure,  ///< the summary of the operations and virtual scans under way
+  phases,     ///< the summary of the phases that X has been through
   memory,     ///< nothing: every history of atomic steps has it, whatever the model
 };
 

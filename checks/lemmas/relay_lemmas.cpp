@@ -112,7 +112,7 @@ std::vector<std::int64_t> Phases::state() const {
 }
 
 std::vector<Property> relay_lemmas() {
-  constexpr Scope scope = Scope::structure;
+  constexpr Scope scope = Scope::phases;
   constexpr Trait all = Trait::relay;
   return {
       {"L3.1", "the phases follow each other in order", scope, all, phase_lemma<1>},

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "checks/lemmas/forwarding_lemmas.hpp"
-#include "checks/lemmas/relay_lemmas.hpp"
 
 namespace snapcheck {
 namespace {
@@ -15,9 +14,6 @@ class LemmaSummary {
       : s_(s), h_(s.h), ends_(ends), open_(open), key_(key), relay_(is_relay(*s.witness)) {}
 
   void write() {
-    if (relay_) {
-      for (const std::int64_t number : axioms::Phases(s_, {}).state()) key_ << number;
-    }
     for (const VirtualScan* scan : open_) {
       for (Cell i = 0; i < h_.cells; ++i) key_ << axioms::reads_a_stray_forward(s_, *scan, i);
       // A write that has yet to look at X may still find this one.

@@ -48,4 +48,18 @@ struct Summary {
 /// Decides the given properties of `Scope::structure`.
 [[nodiscard]] Summary structure_summary(const Witness& witness, const Properties& properties);
 
+/// Decides the properties of `Scope::phases`.
+[[nodiscard]] Summary phases_summary(const Witness& witness);
+
+/// The scopes that have a summary.
+inline constexpr std::array summarized_scopes{Scope::order, Scope::structure, Scope::phases};
+
+/// For those of the properties that are of one such scope.
+[[nodiscard]] inline Summary summary_for(Scope scope, const Witness& witness,
+                                         const Properties& properties) {
+  if (scope == Scope::phases) return phases_summary(witness);
+  return (scope == Scope::order ? order_summary : structure_summary)(witness,
+                                                                     within(properties, scope));
+}
+
 }  // namespace snapcheck

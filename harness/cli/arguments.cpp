@@ -9,6 +9,7 @@
 
 #include "harness/cli/help.hpp"
 #include "harness/input/errors.hpp"
+#include "harness/report/words.hpp"
 #include "harness/tasks/prove/prove.hpp"
 
 namespace snapcheck {
@@ -75,6 +76,9 @@ class Parser {
       throw BadInput(printable(error.what()) + ". See --help.");
     }
     if (a_.command == Command::help) throw BadInput("no command was given\n" + app_.help());
+    if (a_.checkpoint_interval && a_.checkpoint.empty())
+      throw BadInput("--checkpoint-every needs --checkpoint");
+    a_.question = question();
   }
 
  private:
@@ -104,6 +108,7 @@ class Parser {
     number("--depth", a_.check.depth, 1, 1000,
            "Orderings that a bug may need, for --search pct (3)");
     searching();
+    lasting();
     outputs(true);
   }
 
@@ -122,6 +127,7 @@ class Parser {
     memory();
     sub_->add_flag("--keep-going", a_.check.keep_going, "Search on past a violation");
     searching();
+    lasting();
     outputs(true);
   }
 
@@ -257,17 +263,20 @@ class Parser {
     a_.check.explorer.jobs = available_cores();
     number("--jobs", a_.check.explorer.jobs, 1, 1024, "Cores to use (all)");
     text("--no-reduce", "all|NAME,...",
-         "Switch off leftovers, minimize, idle-steps, drafts, values, inclusion or foresight",
+         "Switch off leftovers, minimize, idle-steps, drafts, values, dead-values, inclusion, "
+         "punctuality or foresight",
          [&](const std::string& list) {
            Reductions& r = a_.check.explorer.reductions;
-           const std::array switches{&r.leftovers, &r.minimize,  &r.idle_steps, &r.drafts,
-                                     &r.values,    &r.inclusion, &r.foresight};
+           const std::array switches{&r.leftovers, &r.minimize,    &r.idle_steps,
+                                     &r.drafts,    &r.values,      &r.inclusion,
+                                     &r.foresight, &r.dead_values, &r.punctuality};
            for (const std::string& word : split_list(list)) {
              // Once a reduction, and still accepted.
              if (absl::AsciiStrToLower(word) == "hints") continue;
-             const auto chosen = choice(word, "--no-reduce",
-                                        {"leftovers", "minimize", "idle-steps", "drafts", "values",
-                                         "inclusion", "foresight", "all"});
+             const auto chosen =
+                 choice(word, "--no-reduce",
+                        {"leftovers", "minimize", "idle-steps", "drafts", "values", "inclusion",
+                         "foresight", "dead-values", "punctuality", "all"});
              for (std::size_t k = 0; k < switches.size(); ++k) {
                if (k == chosen || chosen == switches.size()) *switches[k] = false;
              }
@@ -277,15 +286,42 @@ class Parser {
     limits();
   }
 
-  void limits() {
-    text("--time-limit", "SECONDS", "Give up after this long", [&](const std::string& word) {
-      double seconds = 0;
-      if (!absl::SimpleAtod(word, &seconds) || !(seconds > 0)) {
-        throw BadInput(fmt::format("--time-limit takes a number of seconds above 0, not '{}'",
-                                   printable(word)));
+  void lasting() {
+    sub_->add_option("--checkpoint", a_.checkpoint,
+                     "Save the search here as it goes, and resume from it")
+        ->type_name("FILE");
+    seconds("--checkpoint-every", "Between saves (60, or more if saving is slow)",
+            a_.checkpoint_interval);
+  }
+
+  void seconds(const char* name, const std::string& help, std::optional<double>& target) {
+    text(name, "SECONDS", help, [name, &target](const std::string& word) {
+      if (!absl::SimpleAtod(word, &target.emplace()) || !(*target > 0)) {
+        throw BadInput(
+            fmt::format("{} takes a number of seconds above 0, not '{}'", name, printable(word)));
       }
-      a_.limits.seconds = seconds;
     });
+  }
+
+  /// The options that were given, less those that only say how hard to try or what to print.
+  [[nodiscard]] std::string question() const {
+    const std::set<std::string> incidental{
+        "--checkpoint", "--checkpoint-every", "--time-limit", "--memory-limit", "--jobs",
+        "--json",       "--verbose",          "--save",       "--html",         "--svg"};
+    const CLI::App* command = app_.get_subcommands().at(0);
+    std::string text = command->get_name();
+    for (const CLI::Option* option : command->get_options()) {
+      if (option->count() == 0 || incidental.contains(option->get_name())) continue;
+      if (!option->get_positional()) text += ' ' + option->get_name();
+      for (const std::string& word : option->results()) {
+        if (option->get_expected_max() > 0) text += ' ' + shell_word(word);
+      }
+    }
+    return text;
+  }
+
+  void limits() {
+    seconds("--time-limit", "Give up after this long", a_.limits.seconds);
     text("--memory-limit", "MB", "Give up at this size (four fifths of what is free)",
          [&](const std::string& word) {
            a_.limits.megabytes = read(word, "--memory-limit", 1, 1 << 30);

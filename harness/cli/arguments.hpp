@@ -39,6 +39,12 @@ struct Arguments {
   bool ignore_contract = false;
   CheckOptions check;
   Limits limits;
+  std::string checkpoint;
+  std::optional<double> checkpoint_interval;
+  /// The options that bear on what is searched, in a fixed order.
+  std::string question;
+  /// Set by the program, if it is one of several processes.
+  Cluster* cluster = nullptr;
 
   std::optional<std::string> schedule;
   std::string stale;

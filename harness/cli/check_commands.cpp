@@ -130,10 +130,11 @@ Answer run_check(const Arguments& arguments) {
   require_operands(arguments, 1, 2, "check MODEL [SCENARIO]");
   const Problem problem = problem_of(arguments, arguments.operands);
   require_contract(arguments, problem);
-  Budget budget(arguments.limits);
-  const Judgement judgement = check(problem, arguments.check, budget);
-  if (judgement.verdict() == Verdict::holds) require_mutated(*problem.model, *judgement.layout);
-  return answer_with(judgement, arguments);
+  return with_lasting_budget(arguments, [&](Budget& budget) {
+    const Judgement judgement = check(problem, arguments.check, budget);
+    if (judgement.verdict() == Verdict::holds) require_mutated(*problem.model, *judgement.layout);
+    return answer_with(judgement, arguments);
+  });
 }
 
 Answer run_replay(const Arguments& arguments) {

@@ -8,11 +8,13 @@
 #include <sstream>
 
 #include "harness/cli/commands.hpp"
-#include "harness/explore/log.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/json.hpp"
 #include "harness/input/schedule_file.hpp"
 #include "harness/isolation/program_heap.hpp"
+#include "harness/machine/checkpoint.hpp"
+#include "harness/machine/cluster.hpp"
+#include "harness/machine/log.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 
@@ -21,7 +23,7 @@ namespace {
 
 /// Before any work, so that neither a long search nor the user's own file is lost.
 void require_sound_outputs(const Arguments& arguments) {
-  std::vector<std::string> taken{arguments.log};
+  std::vector<std::string> taken{arguments.log, arguments.checkpoint};
   const bool replays_file = arguments.command == Command::replay && !arguments.schedule;
   const auto claim = [&](std::string_view option, const std::string& path) {
     if (path.empty()) return;
@@ -76,7 +78,8 @@ std::string command_for(const std::string& program, const Problem& problem, cons
 /// Results go to the console, and the message of any error to `complain`.
 [[gnu::noinline]] Exit execute(const std::vector<std::string>& words, const Console& console,
                                bool show_progress,
-                               const std::function<void(const std::string&)>& complain) {
+                               const std::function<void(const std::string&)>& complain,
+                               Cluster* cluster = nullptr) {
   const program_heap::CallersFrames callers(__builtin_frame_address(0));
   const program_heap::AllocatingFor ourselves(program_heap::Owner::snapcheck);
   set_line_width(console.width);
@@ -91,7 +94,12 @@ std::string command_for(const std::string& program, const Problem& problem, cons
   try {
     Arguments arguments = parse_arguments(words);
     arguments.limits.show_progress = show_progress;
+    arguments.cluster = cluster;
     logger().set_level(arguments.verbose ? spdlog::level::debug : spdlog::level::info);
+    if (cluster != nullptr && cluster->rank() != 0) {
+      arguments.save = arguments.html = arguments.svg = "";
+      logger().set_level(spdlog::level::off);
+    }
     require_sound_outputs(arguments);
     const Answer answer = run_command(arguments, console);
     if (arguments.json) {
@@ -126,6 +134,28 @@ void on_interrupt(int /*signal*/) { Budget::interrupted = true; }
 
 }  // namespace
 
+Answer with_lasting_budget(const Arguments& arguments, const std::function<Answer(Budget&)>& work) {
+  Budget budget(arguments.limits);
+  Cluster* const cluster = budget.cluster = arguments.cluster;
+  if (cluster != nullptr)
+    static_cast<void>(cluster->gather(Digest().add(arguments.question).value(), {}));
+  std::optional<Checkpoint> checkpoint;
+  if (!arguments.checkpoint.empty()) {
+    budget.checkpoint = &checkpoint.emplace(
+        CheckpointOptions{arguments.checkpoint, arguments.question, arguments.checkpoint_interval,
+                          cluster == nullptr || cluster->rank() == 0},
+        budget);
+  }
+  Answer answer = work(budget);
+  if (checkpoint) checkpoint->close();
+  if (cluster != nullptr) {
+    for (const std::string& line :
+         cluster->leave(budget.has_stopped() ? budget.reason_to_stop() : ""))
+      logger().debug("{}", line);
+  }
+  return answer;
+}
+
 Answer run_command(const Arguments& arguments, const Console& console) {
   switch (arguments.command) {
     case Command::check: return run_check(arguments);
@@ -151,11 +181,31 @@ int command_line(int argc, const char* const* argv) {
   action.sa_handler = on_interrupt;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
-  const Console console = Console::standard();
-
-  return static_cast<int>(
-      execute({argv, argv + argc}, console, isatty(STDERR_FILENO) != 0,
-              [](const std::string& message) { logger().error("{}", message); }));
+  const std::vector<std::string> words(argv, argv + argc);
+  std::unique_ptr<Cluster> cluster;
+  try {
+    const program_heap::AllocatingFor ourselves(program_heap::Owner::snapcheck);
+    if (argc > 1 && (words[1] == "check" || words[1] == "prove")) cluster = Cluster::join();
+  } catch (const BadInput& error) {
+    logger().error("{}", error.what());
+    return static_cast<int>(Exit::bad_input);
+  }
+  // Of several processes, only the first reports. The others tell it if anything goes wrong.
+  const bool reports = !cluster || cluster->rank() == 0;
+  std::stringstream unheard;
+  Console console = reports ? Console::standard() : Console{unheard, unheard};
+  // mpirun gives each process a terminal, wherever its own output goes.
+  if (cluster) console.colour = false;
+  std::string complaint;
+  const Exit exit = execute(
+      words, console, reports && isatty(STDERR_FILENO) != 0,
+      [&](const std::string& message) {
+        if (reports) logger().error("{}", message);
+        complaint = message;
+      },
+      cluster.get());
+  if (cluster) cluster->leave(complaint);
+  return reports ? static_cast<int>(exit) : 0;
 }
 
 CommandResult run(const std::vector<std::string>& words) {

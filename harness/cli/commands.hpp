@@ -51,6 +51,9 @@ void require_operands(const Arguments& arguments, std::size_t least, std::size_t
 void require_contract(const Arguments& arguments, const Problem& problem);
 /// Throws `BadInput` if `--memory` is weak.
 void require_seq_cst(const Arguments& arguments, std::string_view command);
+/// For `check` and `prove`: does the work with the checkpoint and the other processes, if any.
+[[nodiscard]] Answer with_lasting_budget(const Arguments& arguments,
+                                         const std::function<Answer(Budget&)>& work);
 [[nodiscard]] Answer answer_with(const Judgement& judgement, const Arguments& arguments);
 [[nodiscard]] std::string contract_text(const Contract& contract);
 

@@ -19,7 +19,9 @@ std::vector<std::string_view> examples_of(Command command) {
     case Command::check:
       return {"check jayanti1", R"(check jayanti2 "w0=1 | w0=2 | scan" --check linearizable)",
               "check jayanti1/late-off --html bug.html --save bug.json"};
-    case Command::prove: return {R"(prove jayanti1 "w0 | w1 | scan")", "prove double-collect"};
+    case Command::prove:
+      return {R"(prove jayanti1 "w0 | w1 | scan")", "prove double-collect",
+              "prove jayanti1 --checkpoint proof.ckpt"};
     case Command::weaken: return {R"(weaken seqlock "w0=1 w1=2 | scan")"};
     case Command::mutate: return {R"(mutate jayanti1 "w0=1 w1=2 | scan")"};
     case Command::replay: return {R"(replay naive "w0=2 w1=3 | scan" --schedule "1 0 0 1")"};

@@ -29,13 +29,7 @@ ProveOptions options_of(const Arguments& arguments, const ModelType& model) {
   return options;
 }
 
-}  // namespace
-
-Answer run_prove(const Arguments& arguments) {
-  require_operands(arguments, 1, 2, "prove MODEL [CLIENT]");
-  const ModelType& model = model_to_cover(arguments.operands[0]);
-  Budget budget(arguments.limits);
-  const Proof proof = prove(model, options_of(arguments, model), budget);
+Answer answer_of(const Proof& proof, const Arguments& arguments) {
   Answer answer{exit_for(proof.verdict()), arguments.json
                                                ? dump(json_of(proof, arguments.program)) + '\n'
                                                : report_text(proof, arguments.program)};
@@ -44,6 +38,17 @@ Answer run_prove(const Arguments& arguments) {
   answer.exhibit = [run = proof.executions[0], headline = headline_of(proof),
                     program = arguments.program] { return exhibit_of(run, headline, program); };
   return answer;
+}
+
+}  // namespace
+
+Answer run_prove(const Arguments& arguments) {
+  require_operands(arguments, 1, 2, "prove MODEL [CLIENT]");
+  const ModelType& model = model_to_cover(arguments.operands[0]);
+  const ProveOptions options = options_of(arguments, model);
+  return with_lasting_budget(arguments, [&](Budget& budget) {
+    return answer_of(prove(model, options, budget), arguments);
+  });
 }
 
 }  // namespace snapcheck

@@ -9,6 +9,7 @@
 #include <iostream>
 #include <memory>
 
+#include "harness/isolation/program_data.hpp"
 #include "harness/report/text.hpp"
 
 namespace snapcheck {
@@ -30,7 +31,8 @@ std::optional<std::size_t> width_of_output() {
 /// libedit is loaded when it is first wanted, so that a user's program need not link it.
 template <class Function>
 Function* from_libedit(const char* name) {
-  void* library = dlopen("libedit.so.2", RTLD_LAZY);
+  void* library = nullptr;
+  load_unwatched([&] { library = dlopen("libedit.so.2", RTLD_LAZY); });
   return library == nullptr ? nullptr : reinterpret_cast<Function*>(dlsym(library, name));
 }
 

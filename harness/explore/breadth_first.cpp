@@ -1,15 +1,16 @@
 #include "harness/explore/breadth_first.hpp"
 
-#include "harness/explore/jobs.hpp"
+#include "harness/machine/jobs.hpp"
 
 namespace snapcheck {
 
 BreadthFirst::BreadthFirst(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
-                           Exploration& result)
+                           Exploration& result, Lockstep& lockstep)
     : system_(system),
       options_(options),
       budget_(budget),
       result_(result),
+      lockstep_(lockstep),
       words_(system.words()),
       keeps_layers_(options.trace),
       shards_(shards, {StrictestStates(words_)}) {
@@ -30,28 +31,79 @@ BreadthFirst::BreadthFirst(TransitionSystem& system, const ExploreOptions& optio
 void BreadthFirst::run() {
   result_ = {};
   TransitionSystem::Effects effects;
-  send(workers_[0], system_.follow({}, effects).data());
-  for (int depth = 0; !system_.outgrown() && !result_.goal; ++depth) {
-    if (!options_.trace && !system_.fault().empty()) return;
-    if (options_.enough && options_.enough()) return;
+  const States first = system_.follow({}, effects);
+  const Lockstep::Start start = lockstep_.catch_up(*this, shards);
+  if (start == Lockstep::Start::concluded) return;
+  if (start == Lockstep::Start::afresh && lockstep_.owns(0)) send(workers_[0], first.data());
+  while (!system_.outgrown() && !result_.goal) {
+    if (result_.states > options_.longest_trail && std::exchange(keeps_layers_, false))
+      layers_ = std::vector<States>();
+    if ((!options_.trace && !system_.fault().empty()) || !lockstep_.goes_on()) return;
     result_.complete = !process_layer();
     if (result_.complete) return;
-    if (!result_.goal) result_.depth = depth;
+    if (!result_.goal) result_.depth = lockstep_.layers() - 1;
   }
 }
 
-bool BreadthFirst::process_layer() {
+Words BreadthFirst::dump(int part) const {
+  Words piece;
+  if (part == shards) {
+    // Every process has them all.
+    for (std::size_t k = 0; k < layers_.size() && lockstep_.owns(0); ++k)
+      put_list(piece, layers_[k]);
+    return piece;
+  }
+  put_list(piece, shards_[part].met.all());
+  for (const Worker& worker : workers_)
+    piece.insert(piece.end(), worker.leaving[part].begin(), worker.leaving[part].end());
+  return piece;
+}
+
+void BreadthFirst::restore(int part, std::span<const Word> piece) {
+  while (part == shards && !piece.empty()) {
+    const std::span<const Word> layer = take_list(piece);
+    layers_.emplace_back(layer.begin(), layer.end());
+  }
+  if (part == shards) return;
+  Worker& self = workers_[0];
+  const std::span<const Word> met = take_list(piece);
+  shards_[part].met.make_room(met.size() / words_, self.strictness);
+  for (std::size_t at = 0; at < met.size(); at += words_)
+    shards_[part].met.insert(&met[at], self.strictness.hash(&met[at]), self.strictness);
+  self.leaving[part].insert(self.leaving[part].end(), piece.begin(), piece.end());
+}
+
+std::size_t BreadthFirst::collect_arrivals() {
+  std::size_t own = 0;
+  for (Worker& worker : workers_) {
+    std::swap(worker.arriving, worker.leaving);
+    for (const States& queue : worker.arriving) own += queue.size();
+  }
   std::size_t waiting = 0;
+  for (const Words& theirs : lockstep_.gather({own})) waiting += theirs[0];
+  lockstep_.deliver(
+      waiting,
+      [&](int shard, Words& message) {
+        for (Worker& worker : workers_) {
+          const States queue = std::exchange(worker.arriving[shard], {});
+          message.insert(message.end(), queue.begin(), queue.end());
+        }
+      },
+      [&](int shard, std::span<const Word> states) {
+        States& queue = workers_[0].arriving[shard];
+        queue.insert(queue.end(), states.begin(), states.end());
+      });
+  return waiting;
+}
+
+bool BreadthFirst::process_layer() {
+  const std::size_t waiting = collect_arrivals();
+  if (waiting == 0) return false;
   std::vector<int> busy;
   for (int shard = 0; shard < shards; ++shard) {
-    const std::size_t before = waiting;
-    for (Worker& worker : workers_) {
-      std::swap(worker.arriving[shard], worker.leaving[shard]);
-      waiting += worker.arriving[shard].size();
-    }
-    if (waiting > before) busy.push_back(shard);
+    if (std::ranges::any_of(workers_, [&](Worker& w) { return !w.arriving[shard].empty(); }))
+      busy.push_back(shard);
   }
-  if (busy.empty()) return false;
   while (options_.trace && std::ssize(is_goal_) <= system_.monitor().largest_state())
     is_goal_.push_back(system_.monitor().is_goal(static_cast<int>(is_goal_.size())) ? 1 : 0);
 
@@ -60,19 +112,41 @@ bool BreadthFirst::process_layer() {
     admit(workers_[job], busy[piece]);
     expand(workers_[job], shards_[busy[piece]]);
   });
-
-  if (keeps_layers_) layers_.emplace_back();
-  for (const int number : busy) {
-    Shard& shard = shards_[number];
-    result_.states += std::exchange(shard.visited, 0);
-    if (keeps_layers_) std::ranges::copy(shard.layer, std::back_inserter(layers_.back()));
-    shard.layer = States();
-  }
-  note_goals();
-  for (const int number : busy) take_missed_steps(shards_[number].missed);
-  if (result_.states > options_.longest_trail && std::exchange(keeps_layers_, false))
-    layers_ = std::vector<States>();
+  finish_layer();
+  if (!result_.goal) take_missed_steps(jobs);
   return true;
+}
+
+void BreadthFirst::finish_layer() {
+  Words own;
+  for (int number = 0; number < shards; ++number) {
+    Shard& shard = shards_[number];
+    if (shard.visited == 0) continue;
+    own.insert(own.end(), {static_cast<Word>(number), std::exchange(shard.visited, 0)});
+    put_list(own, std::span(shard.goals).first(shard.goals.empty() ? 0 : words_));
+    put_list(own, std::exchange(shard.layer, {}));
+  }
+  const std::vector<Words> messages = lockstep_.gather(std::move(own));
+  std::array<std::span<const Word>, shards> goals;
+  std::array<std::span<const Word>, shards> parts;
+  for (std::span<const Word> rest : messages) {
+    while (!rest.empty()) {
+      const Word number = rest[0];
+      result_.states += std::exchange(rest, rest.subspan(2))[1];
+      goals[number] = take_list(rest);
+      parts[number] = take_list(rest);
+    }
+  }
+  if (keeps_layers_) {
+    States& layer = layers_.emplace_back();
+    for (const auto part : parts) layer.insert(layer.end(), part.begin(), part.end());
+  }
+  const auto* goal = std::ranges::find_if(goals, [](auto state) { return !state.empty(); });
+  if (goal == goals.end()) return;
+  result_.goal.emplace();
+  if (!keeps_layers_) return;
+  result_.goal = system_.spell_out(way_back({goal->begin(), goal->end()}), options_.skip_idle);
+  result_.shortest = !options_.skip_idle || !system_.has_idle_steps();
 }
 
 /// Leaves in `fresh` the arrivals that have to be followed.
@@ -110,60 +184,57 @@ void BreadthFirst::admit(Worker& worker, int shard) {
   fresh.resize(kept);
 }
 
+[[gnu::always_inline]] inline void BreadthFirst::take_steps(Worker& worker, const Word* state) {
+  TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
+  TransitionSystem::Miss miss;
+  Word* next = worker.next.data();
+  bool whole = true;
+  system_.for_each_turn(state, [&](Turn turn) {
+    copy_words(state, words_, next);
+    if (system_.try_step<TransitionSystem::Record::nothing>(next, turn, effects, miss)) {
+      send(worker, next);
+    } else {
+      worker.misses.push_back(miss.packed());
+      whole = false;
+    }
+  });
+  if (!whole) worker.missed.insert(worker.missed.end(), state, state + words_);
+}
+
 void BreadthFirst::expand(Worker& worker, Shard& shard) {
   if (keeps_layers_) {
     sort(worker.fresh);
     shard.layer = worker.fresh;
   }
   const bool faults = !system_.fault().empty();
-  TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
-  TransitionSystem::Miss miss;
-  Word* next = worker.next.data();
   for (std::size_t at = 0; at < worker.fresh.size(); at += words_) {
     const Word* state = &worker.fresh[at];
-    const auto file_in = [&](States& list) { list.insert(list.end(), state, state + words_); };
     if (options_.trace && (is_goal_[system_.monitor_state(state)] != 0 ||
                            (faults && system_.any(state, Node::Kind::faulty)))) {
-      file_in(shard.goals);
-      continue;
+      shard.goals.insert(shard.goals.end(), state, state + words_);
+    } else {
+      take_steps(worker, state);
     }
-    bool whole = true;
-    system_.for_each_turn(state, [&](Turn turn) {
-      copy_words(state, words_, next);
-      if (system_.try_step<TransitionSystem::Record::nothing>(next, turn, effects, miss)) {
-        send(worker, next);
-      } else {
-        whole = false;
-      }
-    });
-    if (!whole) file_in(shard.missed);
   }
-  sort(shard.missed);
   shard.visited = worker.fresh.size() / words_;
   budget_.spend(shard.visited);
 }
 
 /// The other steps from these states are sent a second time, at no harm.
-void BreadthFirst::take_missed_steps(States& missed) {
-  Word* next = workers_[0].next.data();
-  for (std::size_t at = 0; at < missed.size() && !result_.goal; at += words_) {
-    system_.for_each_turn(&missed[at], [&](Turn turn) {
-      TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
-      if (system_.step(&missed[at], turn, next, effects)) send(workers_[0], next);
+void BreadthFirst::take_missed_steps(int jobs) {
+  while (true) {
+    Words misses;
+    for (Worker& worker : workers_) {
+      misses.insert(misses.end(), worker.misses.begin(), worker.misses.end());
+      worker.misses.clear();
+    }
+    if (!lockstep_.learn(std::move(misses)) || system_.outgrown()) return;
+    share_out(jobs, jobs, [&](int /*job*/, int piece) {
+      const States missed = std::exchange(workers_[piece].missed, {});
+      for (std::size_t at = 0; at < missed.size(); at += words_)
+        take_steps(workers_[piece], &missed[at]);
     });
-    budget_.poll();
   }
-  missed.clear();
-}
-
-void BreadthFirst::note_goals() {
-  const auto reached = std::ranges::find_if(shards_, [](Shard& s) { return !s.goals.empty(); });
-  if (reached == shards_.end()) return;
-  result_.goal.emplace();
-  if (!keeps_layers_) return;
-  result_.goal = system_.spell_out(
-      way_back({reached->goals.begin(), reached->goals.begin() + words_}), options_.skip_idle);
-  result_.shortest = !options_.skip_idle || !system_.has_idle_steps();
 }
 
 void BreadthFirst::sort(States& states) const {
@@ -214,7 +285,9 @@ Path BreadthFirst::way_back(States state) {
 void explore_breadth_first(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
                            Exploration& result) {
   do {
-    BreadthFirst(system, options, budget, result).run();
+    Lockstep lockstep(system, options, budget, result);
+    BreadthFirst(system, options, budget, result, lockstep).run();
+    lockstep.conclude();
   } while (system.widen());
 }
 

@@ -4,19 +4,19 @@
 //     │         each shard by itself: look its arrivals up among the states met so far, and send
 //     │         the successors of the new ones to their shards
 //     ▼
-//   barrier     one thread learns the table entries that were missing, and takes those steps
+//   barrier     learn the table entries that were missing, and take those steps again
 //
 // A shard's table has one worker at a time, and each worker has its own queues, so there are no
 // locks. Which states make up a layer does not depend on the order in which they arrive, and the
-// learning is sorted, so the result is the same for any number of jobs.
+// learning is sorted, so the result is the same for any number of jobs or processes.
 #pragma once
 
-#include "harness/explore/exploration.hpp"
+#include "harness/explore/lockstep.hpp"
 #include "harness/explore/packed/strictest_states.hpp"
 
 namespace snapcheck {
 
-class BreadthFirst {
+class BreadthFirst final : public Frontier {
  public:
   static constexpr int shard_bits = 8;
   static constexpr int shards = 1 << shard_bits;
@@ -24,10 +24,14 @@ class BreadthFirst {
   using States = std::vector<Word>;
 
   BreadthFirst(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
-               Exploration& result);
+               Exploration& result, Lockstep& lockstep);
 
   /// The result means nothing if the system is then `outgrown`.
   void run();
+
+  /// For a shard, the states met and those on their way. Beyond those, the layers that are kept.
+  [[nodiscard]] Words dump(int part) const override;
+  void restore(int part, std::span<const Word> piece) override;
 
   /// Of a trace. Their order is the same for any number of jobs.
   [[nodiscard]] const std::vector<States>& layers() const { return layers_; }
@@ -42,15 +46,16 @@ class BreadthFirst {
     Queues leaving = {};
     States fresh = {};
     std::vector<Word> next = {};
+    /// The states from which some step was missed, and what the tables lacked.
+    States missed = {};
+    Words misses = {};
   };
 
   struct alignas(64) Shard {
     StrictestStates met;
     std::uint64_t visited = 0;
-    /// For the barrier: its part of the layer if that is kept, the states from which some step was
-    /// missed, and those that are goals.
+    /// For the barrier: its part of the layer if that is kept, and the states that are goals.
     States layer = {};
-    States missed = {};
     States goals = {};
   };
 
@@ -59,8 +64,12 @@ class BreadthFirst {
   void admit(Worker& worker, int shard);
   void expand(Worker& worker, Shard& shard);
   void send(Worker& worker, const Word* state) const;
-  void take_missed_steps(States& missed);
-  void note_goals();
+  void take_steps(Worker& worker, const Word* state);
+  void take_missed_steps(int jobs);
+  /// Returns how many words are waiting, here and elsewhere.
+  std::size_t collect_arrivals();
+  /// Pools what the shards have left for the barrier.
+  void finish_layer();
   void sort(States& states) const;
   /// To a state of the last layer.
   [[nodiscard]] Path way_back(States state);
@@ -69,6 +78,7 @@ class BreadthFirst {
   const ExploreOptions& options_;
   Budget& budget_;
   Exploration& result_;
+  Lockstep& lockstep_;
   int words_;
   bool keeps_layers_;
   std::deque<Worker> workers_;

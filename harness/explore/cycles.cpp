@@ -159,10 +159,9 @@ class GraphAnalysis {
 
 void explore_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
                     Exploration& result) {
-  do {
-    if (const auto graph = graph_of(system, options, budget, result))
-      GraphAnalysis(system, *graph, options, budget, result).run();
-  } while (system.widen());
+  visit_graph(system, options, budget, result, [&](const StateGraph& graph) {
+    GraphAnalysis(system, graph, options, budget, result).run();
+  });
 }
 
 }  // namespace snapcheck

@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "harness/explore/budget.hpp"
 #include "harness/explore/packed/transition_system.hpp"
+#include "harness/machine/budget.hpp"
 
 namespace snapcheck {
 

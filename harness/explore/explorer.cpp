@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "harness/explore/gaps.hpp"
-#include "harness/explore/log.hpp"
 #include "harness/input/errors.hpp"
+#include "harness/machine/log.hpp"
 #include "harness/relacy/choosers.hpp"
 #include "harness/relacy/deadlock.hpp"
 
@@ -79,14 +79,18 @@ void Explorer::try_closing() {
   turns_.pop_front();
   logger().debug("past {} states: closing the tables", turn.states);
   const Instance::ValueCounts known_values = instance().value_counts();
-  std::unique_ptr<LocalStates> tables = new_tables();
+  std::unique_ptr<LocalStates> tables = half_closed_ ? std::move(half_closed_) : new_tables();
   Closure closure = close_tables(*tables, turn.entries, budget_.poller());
   if (!closure.wants_more) turns_.clear();
   if (!closure.domains) {
     logger().debug("the tables have not closed after {} images, at {:.2f} s", tables->size(),
                    budget_.elapsed());
-    // Values that no run has written would only make every state wider.
-    runner_.model().forget_values_beyond(known_values);
+    if (turns_.empty()) {
+      // Values that no run has written would only make every state wider.
+      runner_.model().forget_values_beyond(known_values);
+    } else {
+      half_closed_ = std::move(tables);
+    }
     return;
   }
   const int left = options_.reductions.leftovers ? drop_leftovers(*tables) : tables->size();
@@ -163,12 +167,10 @@ void Explorer::with_graph(
     const std::function<void(const TransitionSystem&, const StateGraph&)>& visit) {
   TransitionSystem system = system_with(monitor);
   budget_.begin("states, keeping the steps");
-  do {
-    Exploration found;
-    if (const auto graph = graph_of(system, as_allowed({.skip_idle = false}), budget_, found))
-      return visit(system, *graph);
-  } while (system.widen());
-  report_fault(system.fault());
+  Exploration found;
+  visit_graph(system, as_allowed({.skip_idle = false}), budget_, found,
+              [&](const StateGraph& graph) { visit(system, graph); });
+  if (!system.fault().empty()) report_fault(system.fault());
 }
 
 void Explorer::report_deadlock(Exploration& result) {

@@ -73,6 +73,8 @@ class Explorer {
   std::deque<Turn> turns_;
   Runner runner_;
   std::unique_ptr<LocalStates> locals_ = new_tables();
+  /// From a try at closing that ran out of entries, for the next to go on with.
+  std::unique_ptr<LocalStates> half_closed_;
   /// Set once the tables are closed.
   std::optional<Domains> domains_;
   std::vector<History> samples_;

@@ -6,98 +6,46 @@
 //   rank r      merge duplicates, a shard at a time, in a table small enough for the cache
 //     │         expand each state, appending its successors to later ranks' shards
 //     ▼
-//   barrier     one thread learns the table entries that were missing, and takes those steps
+//   barrier     learn the table entries that were missing, and take those steps again
 //
 // Workers only read the tables and each writes only its own queues, so there are no locks, and
 // Relacy runs only while they wait.
 //
 // Which worker takes which shard is chance, and so is the order in which records arrive. Two things
 // would show that order: the learning, which sets ranks and numbers, and sums too large to be
-// exact. Both are sorted first, so the result is the same for any number of jobs.
+// exact. Both are sorted first, so the result is the same for any number of jobs or processes.
 #include <numeric>
 
-#include "harness/explore/exploration.hpp"
-#include "harness/explore/jobs.hpp"
-#include "harness/explore/packed/state_set.hpp"
+#include "harness/explore/lockstep.hpp"
+#include "harness/explore/packed/merged_states.hpp"
+#include "harness/explore/packed/rank_queues.hpp"
+#include "harness/machine/jobs.hpp"
 
 namespace snapcheck {
 namespace {
 
-constexpr int shard_bits = 7;
-constexpr int shards = 1 << shard_bits;
-
-/// Not quite a page, so that the queues' ends do not all fall in the same cache sets.
-struct Block {
-  static constexpr int capacity = 503;
-
-  Block* next;
-  std::array<Word, capacity> words;
-};
-
-/// Records waiting for their rank's turn.
-struct Queue {
-  Block* head = nullptr;
-  std::uint32_t count = 0;
-  /// Of the head. The blocks behind it are full.
-  int used = Block::capacity;
-};
-
-using Layer = std::array<Queue, shards>;
-using Slab = std::array<Block, 64>;
-
-/// A step that the tables could not take yet.
-struct MissedStep {
-  const Word* record;
-  ThreadId thread;
-};
-
-/// What a shard leaves for the barrier.
-struct alignas(64) Leftovers {
-  /// Each a record and then a thread whose step from it was missed.
-  std::vector<Word> steps;
-  /// Of each state in which all threads have finished.
-  std::vector<double> final_counts;
-};
-
-struct alignas(64) Worker {
-  Worker(int key_words, int stride) : merged(key_words, stride) {}
-
-  Block* take_block() {
-    if (spare.empty()) {
-      for (Block& block : *slabs.emplace_back(std::make_unique_for_overwrite<Slab>()))
-        spare.push_back(&block);
-    }
-    Block* block = spare.back();
-    spare.pop_back();
-    return block;
-  }
-
-  std::vector<std::unique_ptr<Layer>> layers;
-  std::vector<std::unique_ptr<Slab>> slabs;
-  std::vector<Block*> spare;
-  StateSet merged;
-  /// Of the shard in hand.
-  std::vector<const Word*> arrivals;
-  std::vector<MissedStep> missed;
-  TransitionSystem::Effects effects;
-  std::uint64_t states = 0;
-};
-
-class LayeredSearch {
+class LayeredSearch final : public Frontier {
  public:
   LayeredSearch(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
-                Exploration& result)
+                Exploration& result, Lockstep& lockstep)
       : system_(system),
         options_(options),
         budget_(budget),
         result_(result),
+        lockstep_(lockstep),
         words_(system.words()),
         length_words_(options.measure_lengths ? (system.threads() - 1) / Lengths::per_word + 1 : 0),
         count_at_(words_ + length_words_),
         link_at_(count_at_ + (options.count ? 1 : 0)),
         stride_(link_at_ + (options.trace ? 1 : 0)) {
+    // A state that is dropped would take its share of the count, or its trail, with it.
+    const bool by_inclusion =
+        options.by_inclusion && system.monitor().is_ordered() && !options.count && !options.trace;
     for (int k = 0; k < (options.trace ? 1 : options.jobs); ++k) {
-      workers_.emplace_back(words_, stride_).effects.skip_idle = options.skip_idle;
+      workers_.push_back({RankQueues(stride_),
+                          MergedStates(stride_),
+                          {system, by_inclusion},
+                          {.skip_idle = options.skip_idle}});
     }
   }
 
@@ -107,63 +55,142 @@ class LayeredSearch {
     std::ranges::copy(system_.follow({}, workers_[0].effects), first.begin());
     if (options_.count) first[count_at_] = std::bit_cast<Word>(1.0);
     if (options_.trace) first[link_at_] = Trail::none;
-    pack(workers_[0], first.data(), 0);
-    for (rank_ = 0; rank_ < last_rank(); ++rank_) {
-      if (must_stop()) return;
-      const std::size_t waiting = size_of_layer();
-      if (waiting == 0) continue;
-      if (options_.enough && options_.enough()) return;
-      process_layer(waiting);
+    const Lockstep::Start start = lockstep_.catch_up(*this, shards);
+    if (start == Lockstep::Start::concluded) return;
+    if (start == Lockstep::Start::afresh && lockstep_.owns(0)) pack(workers_[0], first.data(), 0);
+    while (!must_stop() && go_to_next_rank()) {
+      if (!lockstep_.goes_on()) return;
+      process_layer();
     }
     result_.complete = !must_stop();
-    for (Leftovers& left : leftovers_) {
-      std::ranges::sort(left.final_counts);
-      result_.interleavings = std::accumulate(left.final_counts.begin(), left.final_counts.end(),
-                                              result_.interleavings);
+    std::vector<double> counts;
+    for (const Words& theirs : lockstep_.gather(dump(shards))) {
+      for (const Word count : theirs) counts.push_back(std::bit_cast<double>(count));
+    }
+    std::ranges::sort(counts);
+    result_.interleavings = std::accumulate(counts.begin(), counts.end(), 0.0);
+  }
+
+  /// For a shard, each rank and its records. Beyond those, the counts of the finished states.
+  [[nodiscard]] Words dump(int part) const override {
+    Words piece;
+    for (const Worker& worker : workers_) {
+      if (part == shards)
+        piece.insert(piece.end(), worker.final_counts.begin(), worker.final_counts.end());
+      for (int rank = 0; part < shards && rank < worker.queues.end(); ++rank) {
+        if (!worker.queues.has(rank)) continue;
+        const Queue& queue = worker.queues.queue(rank, part);
+        piece.insert(piece.end(), {static_cast<Word>(rank), Word{queue.count} * stride_});
+        worker.queues.for_each(queue, appending_to(piece));
+      }
+    }
+    return piece;
+  }
+
+  void restore(int part, std::span<const Word> piece) override {
+    Worker& worker = workers_[part % workers_.size()];
+    if (part == shards && lockstep_.owns(0))
+      worker.final_counts.insert(worker.final_counts.end(), piece.begin(), piece.end());
+    while (part < shards && !piece.empty()) {
+      const Word rank = std::exchange(piece, piece.subspan(1))[0];
+      push_all(worker, rank, part, take_list(piece));
     }
   }
 
  private:
+  static constexpr int shards = RankQueues::shards;
+  using Queue = RankQueues::Queue;
   /// Wide enough for the most threads and registers, at their widest.
   using Record = std::array<Word, max_registers / 2 + 16>;
+
+  struct alignas(64) Worker {
+    RankQueues queues;
+    MergedStates merged;
+    Strictness strictness;
+    TransitionSystem::Effects effects;
+    /// Of the shard in hand.
+    std::vector<const Word*> arrivals = {};
+    /// The steps that the tables could not take yet, each a record and a thread, and what they
+    /// lack.
+    Words deferred = {};
+    Words misses = {};
+    /// Of each state in which all threads have finished.
+    Words final_counts = {};
+    std::uint64_t states = 0;
+  };
 
   [[nodiscard]] bool must_stop() const {
     return system_.outgrown() || !system_.fault().empty() || system_.locals().loops() ||
            result_.goal;
   }
 
-  [[nodiscard]] int last_rank() const {
-    std::size_t last = 0;
-    for (const Worker& worker : workers_) last = std::max(last, worker.layers.size());
-    return static_cast<int>(last);
+  [[nodiscard]] std::function<void(const Word*)> appending_to(Words& list) const {
+    return [&list, this](const Word* record) { list.insert(list.end(), record, record + stride_); };
   }
 
-  [[nodiscard]] Layer* current_layer(const Worker& worker) const {
-    return rank_ < static_cast<int>(worker.layers.size()) ? worker.layers[rank_].get() : nullptr;
+  void push_all(Worker& worker, std::size_t rank, int shard, std::span<const Word> records) const {
+    for (std::size_t at = 0; at < records.size(); at += stride_)
+      worker.queues.push(rank, shard, &records[at]);
   }
 
-  std::size_t size_of_layer() {
-    current_.clear();
+  /// False if no process has a state left.
+  bool go_to_next_rank() {
+    constexpr Word none = std::numeric_limits<int>::max();
+    Word next = none;
+    for (const Worker& worker : workers_) {
+      for (int rank = worker.queues.end() - 1; rank > rank_; --rank) {
+        if (worker.queues.has(rank)) next = std::min<Word>(next, rank);
+      }
+    }
+    for (const Words& theirs : lockstep_.gather({next})) next = std::min(next, theirs[0]);
+    rank_ = static_cast<int>(next);
+    return next != none;
+  }
+
+  /// Returns how many records the workers had of this rank.
+  std::size_t take_layer() {
     std::size_t size = 0;
     for (Worker& worker : workers_) {
-      if (current_layer(worker) == nullptr) continue;
-      for (const Queue& queue : *current_.emplace_back(std::move(worker.layers[rank_])))
+      if (!worker.queues.has(rank_)) continue;
+      for (const Queue& queue : *current_.emplace_back(worker.queues.take(rank_)))
         size += queue.count;
     }
     return size;
   }
 
-  void process_layer(std::size_t waiting) {
+  /// Returns how many records there are here and elsewhere.
+  std::size_t collect_layer() {
+    current_.clear();
+    std::size_t size = 0;
+    for (const Words& theirs : lockstep_.gather({take_layer()})) size += theirs[0];
+    Worker& self = workers_[0];
+    lockstep_.deliver(
+        size * stride_,
+        [&](int shard, Words& message) {
+          for (const auto& layer : current_)
+            self.queues.drain((*layer)[shard], appending_to(message));
+        },
+        [&](int shard, std::span<const Word> records) { push_all(self, rank_, shard, records); });
+    take_layer();
+    return size;
+  }
+
+  void process_layer() {
+    const int jobs = collect_layer() >= worth_sharing ? static_cast<int>(workers_.size()) : 1;
     try {
-      share_out(shards, waiting >= worth_sharing ? static_cast<int>(workers_.size()) : 1,
-                [&](int job, int shard) { process(workers_[job], shard); });
-      for (Leftovers& left : leftovers_) take_deferred_steps(left.steps);
+      share_out(shards, jobs, [&](int job, int shard) { process(workers_[job], shard); });
+      while (lockstep_.learn(all_misses()) && !system_.outgrown() && system_.fault().empty()) {
+        share_out(jobs, jobs,
+                  [&](int /*job*/, int piece) { take_deferred_steps(workers_[piece]); });
+      }
     } catch (...) {
-      tally();
+      add_up({tally()});
       throw;
     }
-    tally();
-    share_spare_blocks();
+    add_up(lockstep_.gather(tally()));
+    const auto spares = [](const Worker& worker) { return worker.queues.spare_blocks(); };
+    std::ranges::max_element(workers_, {}, spares)
+        ->queues.even_out_with(std::ranges::min_element(workers_, {}, spares)->queues);
   }
 
   void process(Worker& worker, int shard) {
@@ -171,115 +198,79 @@ class LayeredSearch {
     for (const auto& layer : current_) count += (*layer)[shard].count;
     if (count == 0) return;
     worker.merged.reset(count);
+    const auto merge = [&](const Word* record) {
+      worker.merged.add(record, worker.strictness, [&](Word* kept, const Word* dropped) {
+        for (int k = words_; k < count_at_; ++k) kept[k] = Lengths::greater(kept[k], dropped[k]);
+        if (options_.count)
+          kept[count_at_] = std::bit_cast<Word>(count_of(kept) + count_of(dropped));
+      });
+    };
     if (options_.count) {
       worker.arrivals.clear();
-      drain(worker, shard, [&](const Word* record) { worker.arrivals.push_back(record); });
+      for (const auto& layer : current_)
+        worker.queues.drain((*layer)[shard],
+                            [&](const Word* record) { worker.arrivals.push_back(record); });
       std::ranges::sort(worker.arrivals, {}, [&](const Word* record) { return count_of(record); });
-      for (const Word* record : worker.arrivals) merge(worker.merged, record);
+      std::ranges::for_each(worker.arrivals, merge);
     } else {
-      drain(worker, shard, [&](const Word* record) { merge(worker.merged, record); });
+      for (const auto& layer : current_) worker.queues.drain((*layer)[shard], merge);
     }
-    for (StateSet::Index index = 0; index < worker.merged.size(); ++index) {
-      expand(worker, worker.merged[index], leftovers_[shard]);
-    }
-    defer_missed_steps(worker, leftovers_[shard].steps);
-    worker.states += worker.merged.size();
-    budget_.spend(worker.merged.size());
-  }
-
-  /// Visits a shard's records, which last until the worker next queues one.
-  template <class Visit>
-  void drain(Worker& worker, int shard, Visit visit) const {
-    for (const auto& layer : current_) {
-      int used = (*layer)[shard].used;
-      for (Block* block = (*layer)[shard].head; block != nullptr; block = block->next) {
-        for (int at = 0; at + stride_ <= used; at += stride_) visit(&block->words[at]);
-        worker.spare.push_back(block);
-        used = Block::capacity;
-      }
-    }
+    const std::uint64_t before = worker.states;
+    worker.merged.for_each([&](Word* record) { expand(worker, record); });
+    budget_.spend(worker.states - before);
   }
 
   [[nodiscard]] double count_of(const Word* record) const {
     return std::bit_cast<double>(record[count_at_]);
   }
 
-  void merge(StateSet& set, const Word* record) const {
-    const auto [index, fresh] = set.insert(record);
-    if (fresh) return;
-    Word* known = set[index];
-    for (int k = words_; k < count_at_; ++k) known[k] = Lengths::greater(known[k], record[k]);
-    if (options_.count) known[count_at_] = std::bit_cast<Word>(count_of(known) + count_of(record));
+  void expand(Worker& worker, Word* record) {
+    ++worker.states;
+    if (options_.trace && !enter_in_trail(record)) return;
+    if (options_.count && system_.finished(record))
+      worker.final_counts.push_back(record[count_at_]);
+    for (ThreadId t = 0; t < system_.threads(); ++t) {
+      if (system_.node(record, t).can_step()) step(worker, record, t);
+    }
   }
 
-  void expand(Worker& worker, Word* record, Leftovers& left) {
-    if (options_.trace && !enter_in_trail(record)) return;
-    if (options_.count && system_.finished(record)) left.final_counts.push_back(count_of(record));
+  [[gnu::always_inline]] void step(Worker& worker, const Word* record, ThreadId t) {
     Record next;
     TransitionSystem::Miss miss;
-    for (ThreadId t = 0; t < system_.threads(); ++t) {
-      if (!system_.node(record, t).can_step()) continue;
-      unpack(record, next.data(), worker.effects);
-      if (system_.try_step(next.data(), {t}, worker.effects, miss)) {
-        pack(worker, next.data(), t);
-      } else {
-        worker.missed.push_back({record, t});
-      }
+    copy_words(record, stride_, next.data());
+    worker.effects.lengths.words[0] = length_words_ > 0 ? record[words_] : 0;
+    worker.effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
+    if (system_.try_step(next.data(), {t}, worker.effects, miss))
+      return pack(worker, next.data(), t);
+    worker.deferred.insert(worker.deferred.end(), record, record + stride_);
+    worker.deferred.push_back(t);
+    worker.misses.push_back(miss.packed());
+  }
+
+  Words all_misses() {
+    Words all;
+    for (Worker& worker : workers_) {
+      all.insert(all.end(), worker.misses.begin(), worker.misses.end());
+      worker.misses.clear();
     }
+    return all;
   }
 
-  void defer_missed_steps(Worker& worker, std::vector<Word>& deferred) const {
-    std::ranges::sort(worker.missed, [&](const MissedStep& x, const MissedStep& y) {
-      if (x.record == y.record) return x.thread < y.thread;
-      return std::lexicographical_compare(x.record, x.record + words_, y.record, y.record + words_);
-    });
-    for (const auto [record, thread] : worker.missed) {
-      deferred.insert(deferred.end(), record, record + stride_);
-      deferred.push_back(thread);
-    }
-    worker.missed.clear();
+  /// A step can miss again, at a later part of it.
+  void take_deferred_steps(Worker& worker) {
+    const Words deferred = std::exchange(worker.deferred, {});
+    for (std::size_t at = 0; at < deferred.size(); at += stride_ + 1)
+      step(worker, &deferred[at], static_cast<ThreadId>(deferred[at + stride_]));
   }
 
-  void take_deferred_steps(std::vector<Word>& deferred) {
-    Worker& self = workers_[0];
-    Record next;
-    for (std::size_t at = 0; at < deferred.size() && system_.fault().empty(); at += stride_ + 1) {
-      const auto t = static_cast<ThreadId>(deferred[at + stride_]);
-      unpack(&deferred[at], next.data(), self.effects);
-      if (!system_.step(&deferred[at], {t}, next.data(), self.effects)) break;
-      pack(self, next.data(), t);
-      if (at % 16 == 0) budget_.poll();
-    }
-    deferred.clear();
-  }
-
-  void unpack(const Word* record, Word* next, TransitionSystem::Effects& effects) const {
-    copy_words(record, stride_, next);
-    effects.lengths.words[0] = length_words_ > 0 ? record[words_] : 0;
-    effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
-  }
-
-  void pack(Worker& worker, Word* record, ThreadId t) {
+  void pack(Worker& worker, Word* record, ThreadId t) const {
     if (length_words_ > 0) record[words_] = worker.effects.lengths.words[0];
     if (length_words_ > 1) record[words_ + 1] = worker.effects.lengths.words[1];
     if (options_.trace) record[link_at_] |= static_cast<Word>(t);
-    enqueue(worker, record);
-  }
-
-  void enqueue(Worker& worker, const Word* record) const {
     // Ranks that are still being learned can be too low. A state is then met twice, at no harm.
-    const std::size_t rank = std::max(system_.rank(record), rank_ + 1);
-    if (rank >= worker.layers.size()) worker.layers.resize(rank + 1);
-    if (!worker.layers[rank]) worker.layers[rank] = std::make_unique<Layer>();
-    Queue& queue = (*worker.layers[rank])[hash_of(record, words_) >> (64 - shard_bits)];
-    if (queue.used + stride_ > Block::capacity) {
-      Block* block = worker.take_block();
-      block->next = std::exchange(queue.head, block);
-      queue.used = 0;
-    }
-    copy_words(record, stride_, &queue.head->words[queue.used]);
-    queue.used += stride_;
-    ++queue.count;
+    worker.queues.push(
+        std::max(system_.rank(record), rank_ + 1),
+        static_cast<int>(worker.strictness.hash(record) >> (64 - RankQueues::shard_bits)), record);
   }
 
   /// False at the goal.
@@ -293,22 +284,22 @@ class LayeredSearch {
     return false;
   }
 
-  void tally() {
+  /// The states of this layer, and the longest write and scan.
+  Words tally() {
+    Words own(3);
     for (Worker& worker : workers_) {
-      result_.states += std::exchange(worker.states, 0);
-      result_.longest.write = std::max(result_.longest.write, worker.effects.longest.write);
-      result_.longest.scan = std::max(result_.longest.scan, worker.effects.longest.scan);
+      own = {own[0] + std::exchange(worker.states, 0),
+             std::max<Word>(own[1], worker.effects.longest.write),
+             std::max<Word>(own[2], worker.effects.longest.scan)};
     }
+    return own;
   }
 
-  /// A block is freed by whoever empties it, which need not be who will next need one.
-  void share_spare_blocks() {
-    const auto spares = [](const Worker& worker) { return worker.spare.size(); };
-    auto& rich = std::ranges::max_element(workers_, {}, spares)->spare;
-    auto& poor = std::ranges::min_element(workers_, {}, spares)->spare;
-    while (rich.size() > poor.size() + 1) {
-      poor.push_back(rich.back());
-      rich.pop_back();
+  void add_up(const std::vector<Words>& tallies) {
+    for (const Words& theirs : tallies) {
+      result_.states += theirs[0];
+      result_.longest = {std::max(result_.longest.write, static_cast<int>(theirs[1])),
+                         std::max(result_.longest.scan, static_cast<int>(theirs[2]))};
     }
   }
 
@@ -316,6 +307,7 @@ class LayeredSearch {
   const ExploreOptions& options_;
   Budget& budget_;
   Exploration& result_;
+  Lockstep& lockstep_;
   // A record is the state, then as needed the lengths, the count, and the link in the trail.
   int words_;
   int length_words_;
@@ -324,8 +316,7 @@ class LayeredSearch {
   int stride_;
   int rank_ = -1;
   std::deque<Worker> workers_;
-  std::vector<std::unique_ptr<Layer>> current_;
-  std::vector<Leftovers> leftovers_{shards};
+  std::vector<std::unique_ptr<RankQueues::Layer>> current_;
   Trail trail_;
 };
 
@@ -334,7 +325,11 @@ class LayeredSearch {
 void explore_in_layers(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
                        Exploration& result) {
   do {
-    LayeredSearch(system, options, budget, result).run();
+    // A trail leads through every state, and so has to be in one place.
+    Lockstep lockstep(system, options, budget, result,
+                      options.trace ? Lockstep::Company::alone : Lockstep::Company::shared);
+    LayeredSearch(system, options, budget, result, lockstep).run();
+    lockstep.conclude();
   } while (system.widen());
 }
 

@@ -1,8 +1,8 @@
 // Finds the simplest schedule that reaches a goal, such as a violation.
 #pragma once
 
-#include "harness/explore/budget.hpp"
 #include "harness/explore/packed/transition_system.hpp"
+#include "harness/machine/budget.hpp"
 
 namespace snapcheck {
 

@@ -1,6 +1,6 @@
 #include "harness/explore/state_graph.hpp"
 
-#include "harness/explore/jobs.hpp"
+#include "harness/machine/jobs.hpp"
 
 namespace snapcheck {
 
@@ -128,14 +128,22 @@ std::optional<Lasso> StateGraph::first_cycle(const Test& allowed, const Test& wa
   return std::nullopt;
 }
 
-std::optional<StateGraph> graph_of(TransitionSystem& system, ExploreOptions options, Budget& budget,
-                                   Exploration& result) {
+void visit_graph(TransitionSystem& system, ExploreOptions options, Budget& budget,
+                 Exploration& result, const std::function<void(const StateGraph&)>& visit) {
   options.trace = true;
   options.longest_trail = ExploreOptions{}.longest_trail;
-  BreadthFirst search(system, options, budget, result);
-  search.run();
-  if (system.outgrown() || !system.fault().empty() || search.layers().empty()) return std::nullopt;
-  return StateGraph(system, search.layers(), result.complete, options, budget);
+  do {
+    Lockstep lockstep(system, options, budget, result);
+    std::optional<StateGraph> graph;
+    {
+      BreadthFirst search(system, options, budget, result, lockstep);
+      search.run();
+      if (!system.outgrown() && system.fault().empty() && !search.layers().empty())
+        graph.emplace(system, search.layers(), result.complete, options, budget);
+    }
+    if (graph) visit(*graph);
+    lockstep.conclude();
+  } while (system.widen());
 }
 
 }  // namespace snapcheck

@@ -57,8 +57,9 @@ class StateGraph {
   std::vector<std::size_t> first_edge_{0};
 };
 
-/// Nothing if there is a fault, or the system was outgrown.
-[[nodiscard]] std::optional<StateGraph> graph_of(TransitionSystem& system, ExploreOptions options,
-                                                 Budget& budget, Exploration& result);
+/// Shows `visit` the whole graph, unless there is a fault. What it enters in
+/// the result is saved with the search, so a resumed command does not call it again.
+void visit_graph(TransitionSystem& system, ExploreOptions options, Budget& budget,
+                 Exploration& result, const std::function<void(const StateGraph&)>& visit);
 
 }  // namespace snapcheck

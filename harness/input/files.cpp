@@ -99,26 +99,41 @@ bool same_file(const std::string& one, const std::string& other) {
          destination(one) == destination(other);
 }
 
+Replacement::Replacement(std::string path, const std::string& draft_name) : path_(std::move(path)) {
+  require_writable(path_);
+  if (!is_special(path_)) {
+    target_ = destination(path_);
+    draft_ = fs::path(target_).parent_path() / draft_name;
+  }
+  file_ = draft_.empty() ? std::fopen(path_.c_str(), "ab") : std::fopen(draft_.c_str(), "wb");
+  if (file_ == nullptr) cannot("write", path_, errno);
+  if (std::error_code ignored; !draft_.empty() && fs::exists(target_, ignored))
+    fs::permissions(draft_, fs::status(target_, ignored).permissions(), ignored);
+}
+
+Replacement::~Replacement() {
+  std::fclose(file_);
+  if (!draft_.empty()) std::remove(draft_.c_str());
+}
+
+void Replacement::append(std::string_view bytes) {
+  if (!bytes.empty() && std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size())
+    cannot("write", path_, errno);
+}
+
+void Replacement::commit() {
+  if (std::fflush(file_) != 0 ||
+      (!draft_.empty() &&
+       (fsync(fileno(file_)) != 0 || std::rename(draft_.c_str(), target_.c_str()) != 0))) {
+    cannot("write", path_, errno);
+  }
+  draft_.clear();
+}
+
 void write_atomically(const std::string& path, std::string_view text) {
-  require_writable(path);
-  const bool in_place = is_special(path);
-  const fs::path target = in_place ? fs::path(path) : destination(path);
-  const fs::path draft =
-      in_place ? target : target.parent_path() / fmt::format(".snapcheck-{}.tmp", getpid());
-  const File file(std::fopen(draft.c_str(), in_place ? "ab" : "wb"), std::fclose);
-  if (!file) cannot("write", path, errno);
-  if (std::error_code ignored; !in_place && fs::exists(target, ignored)) {
-    fs::permissions(draft, fs::status(target, ignored).permissions(), ignored);
-  }
-  const bool written = std::fwrite(text.data(), 1, text.size(), file.get()) == text.size() &&
-                       std::fflush(file.get()) == 0;
-  if (written && (in_place || (fsync(fileno(file.get())) == 0 &&
-                               std::rename(draft.c_str(), target.c_str()) == 0))) {
-    return;
-  }
-  const int error = errno;
-  if (!in_place) std::remove(draft.c_str());
-  cannot("write", path, error);
+  Replacement file(path, fmt::format(".snapcheck-{}.tmp", getpid()));
+  file.append(text);
+  file.commit();
 }
 
 }  // namespace snapcheck

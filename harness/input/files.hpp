@@ -1,6 +1,7 @@
 // The one place where files are read and written.
 #pragma once
 
+#include <cstdio>
 #include <string>
 #include <string_view>
 
@@ -15,6 +16,27 @@ void require_writable(const std::string& path);
 
 /// Whether writing to one path would replace the file at the other, which need not exist yet.
 [[nodiscard]] bool same_file(const std::string& one, const std::string& other);
+
+/// A file that is written in pieces, and takes the place of `path` only once it is whole. Its
+/// functions throw `BadInput`.
+class Replacement {
+ public:
+  /// Until then it is `draft_name`, in the same folder.
+  Replacement(std::string path, const std::string& draft_name);
+  Replacement(const Replacement&) = delete;
+  Replacement& operator=(const Replacement&) = delete;
+  ~Replacement();
+
+  void append(std::string_view bytes);
+  void commit();
+
+ private:
+  std::string path_;
+  std::string target_;
+  /// Empty for a device or a pipe, which is written in place.
+  std::string draft_;
+  std::FILE* file_ = nullptr;
+};
 
 /// A reader sees the old file or the new, never a part. Throws `BadInput`.
 void write_atomically(const std::string& path, std::string_view text);

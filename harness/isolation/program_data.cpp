@@ -10,6 +10,7 @@
 #include <fstream>
 #include <iostream>
 #include <memory>
+#include <set>
 #include <string_view>
 
 // The linker defines these around the section of `SNAPCHECK_OWN_DATA`.
@@ -41,19 +42,24 @@ struct Module {
 
 /// Their data changes when a model prints or throws, and holds nothing of an algorithm.
 bool is_runtime(std::string_view path) {
-  constexpr std::array names{"ld-linux", "linux-vdso",  "libc.so",    "libm.so",    "libgcc_s.",
-                             "libc++",   "libstdc++.",  "libunwind.", "libasan.",   "libtsan.",
-                             "libubsan", "libclang_rt", "libabsl_",   "libspdlog.", "libfmt.",
-                             "libmd4c",  "libedit.",    "libtinfo.",  "libbsd.",    "libmd."};
+  constexpr std::array names{"ld-linux",  "linux-vdso", "libc.so",    "libm.so",
+                             "libgcc_s.", "libc++",     "libstdc++.", "libunwind.",
+                             "libasan.",  "libtsan.",   "libubsan",   "libclang_rt",
+                             "libabsl_",  "libspdlog.", "libfmt.",    "libmd4c"};
   const std::string_view file = path.substr(path.rfind('/') + 1);
   return std::ranges::any_of(names, [&](const char* name) { return file.starts_with(name); });
+}
+
+std::set<std::string>& unwatched() {
+  static std::set<std::string> paths;
+  return paths;
 }
 
 std::vector<Module> modules() {
   std::vector<Module> found;
   dl_iterate_phdr(
       [](dl_phdr_info* info, std::size_t /*size*/, void* list) {
-        if (is_runtime(info->dlpi_name)) return 0;
+        if (is_runtime(info->dlpi_name) || unwatched().contains(info->dlpi_name)) return 0;
         static_cast<std::vector<Module>*>(list)->push_back(
             {*info->dlpi_name == 0 ? "/proc/self/exe" : info->dlpi_name,
              reinterpret_cast<std::byte*>(info->dlpi_addr),  // NOLINT(performance-no-int-to-ptr)
@@ -171,6 +177,20 @@ std::string demangled(const char* name) {
           : nullptr,
       std::free);
   return absl::StrReplaceAll(plain ? plain.get() : name, {{"(anonymous namespace)::", ""}});
+}
+
+std::vector<std::string> program_files() {
+  std::vector<std::string> paths;
+  for (const Module& module : modules()) paths.push_back(module.path);
+  return paths;
+}
+
+void load_unwatched(const std::function<void()>& load) {
+  const std::vector<std::string> before = program_files();
+  load();
+  for (const std::string& path : program_files()) {
+    if (std::ranges::count(before, path) == 0) unwatched().insert(path);
+  }
 }
 
 }  // namespace snapcheck

@@ -1,6 +1,7 @@
 // Where the program keeps its global, static and thread-local variables, and what they are called.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,12 @@ namespace snapcheck {
 /// Those of the executable and of every shared library but the runtime's and snapcheck's own, as
 /// the calling thread sees them. Also the state of `rand`.
 [[nodiscard]] std::vector<Region> program_data();
+
+/// The libraries that `load` loads are snapcheck's own, and so are left out of `program_data`.
+void load_unwatched(const std::function<void()>& load);
+
+/// The files of the executable and of the libraries whose data is in `program_data`.
+[[nodiscard]] std::vector<std::string> program_files();
 
 struct Variable {
   /// As the source has it, such as "Mine::scan()::calls". Empty if the program was stripped.

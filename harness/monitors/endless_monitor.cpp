@@ -5,7 +5,7 @@
 namespace snapcheck {
 
 EndlessMonitor::EndlessMonitor(const Instance& model, Poll poll)
-    : Monitor(model),
+    : SimpleMonitor(model),
       ops_(model.problem().scenario.ops),
       tracker_(model.problem().scenario.ops, model.problem().scenario.cells, std::move(poll)) {
   for (const Operation& op : ops_) {
@@ -30,7 +30,7 @@ OpId EndlessMonitor::filed_under(const Event& event) const {
   return static_cast<int>(alike - ops_.begin());
 }
 
-Monitor::StateId EndlessMonitor::advance(StateId from, EventKind kind, ThreadSet /*abandoned*/) {
+Monitor::StateId EndlessMonitor::advance(StateId from, EventKind kind) {
   const Event& event = events[kind];
   Ways ways = *states_[from];
   if (event.begins) tracker_.begin(ways, event.step.op);
@@ -42,22 +42,22 @@ Monitor::StateId EndlessMonitor::id_of(Ways ways) {
   const auto [entry, fresh] = ids_.try_emplace(std::move(ways), static_cast<int>(states_.size()));
   if (!fresh) return entry->second;
   const Ways& state = *states_.emplace_back(&entry->first);
-  Digest& digest = digests_.emplace_back();
-  digest.running =
+  WaySet& way_set = way_sets_.emplace_back();
+  way_set.running =
       running_numbers_.try_emplace(state.running, running_numbers_.size()).first->second;
   way_numbers_.resize(running_numbers_.size());
-  auto& numbers = way_numbers_[digest.running];
+  auto& numbers = way_numbers_[way_set.running];
   for (const Way& way : state.ways) {
     const std::size_t number = numbers.try_emplace(way, numbers.size()).first->second;
-    digest.ways.resize(std::max(digest.ways.size(), number / 64 + 1));
-    digest.ways[number / 64] |= std::uint64_t{1} << number % 64;
+    way_set.ways.resize(std::max(way_set.ways.size(), number / 64 + 1));
+    way_set.ways[number / 64] |= std::uint64_t{1} << number % 64;
   }
   return entry->second;
 }
 
 bool EndlessMonitor::is_stricter(StateId state, StateId other) const {
-  const Digest& few = digests_[state];
-  const Digest& many = digests_[other];
+  const WaySet& few = way_sets_[state];
+  const WaySet& many = way_sets_[other];
   const auto within = [](std::uint64_t some, std::uint64_t all) { return (some & ~all) == 0; };
   return few.running == many.running && few.ways.size() <= many.ways.size() &&
          std::equal(few.ways.begin(), few.ways.end(), many.ways.begin(), within);

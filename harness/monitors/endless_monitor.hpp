@@ -10,7 +10,7 @@
 namespace snapcheck {
 
 /// Its goal is a history that is not linearizable.
-class EndlessMonitor final : public Monitor {
+class EndlessMonitor final : public SimpleMonitor {
  public:
   EndlessMonitor(const Instance& model, Poll poll);
 
@@ -23,14 +23,14 @@ class EndlessMonitor final : public Monitor {
  private:
   /// A state in a form that is quick to compare. The ways of the same running operations are
   /// numbered, and each sets the bit of its number.
-  struct Digest {
+  struct WaySet {
     int running = 0;
     std::vector<std::uint64_t> ways = {};
   };
 
   [[nodiscard]] Interest interest(const Event& event, bool abandoned) const override;
   [[nodiscard]] OpId filed_under(const Event& event) const override;
-  StateId advance(StateId from, EventKind kind, ThreadSet abandoned) override;
+  StateId advance(StateId from, EventKind kind) override;
   StateId id_of(Ways ways);
 
   Operations ops_;
@@ -39,7 +39,7 @@ class EndlessMonitor final : public Monitor {
   LinearizationTracker tracker_;
   absl::node_hash_map<Ways, StateId> ids_;
   std::vector<const Ways*> states_;
-  std::vector<Digest> digests_;
+  std::vector<WaySet> way_sets_;
   absl::flat_hash_map<std::array<OpId, max_threads>, int> running_numbers_;
   std::vector<absl::flat_hash_map<Way, int>> way_numbers_;
 };

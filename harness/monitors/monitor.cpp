@@ -22,10 +22,21 @@ Monitor::EventKind Monitor::classify(Event event, bool abandoned) {
   return entry->second;
 }
 
-Monitor::StateId Monitor::learn(StateId state, EventKind event, ThreadSet abandoned) {
-  const StateId reached = advance(state, event, abandoned);
-  transitions_.emplace(key(state, event, abandoned), reached);
-  largest_state_ = std::max(largest_state_, reached);
+void Monitor::learn(std::span<const Transition> transitions, int jobs) {
+  const std::vector<StateId> reached = advance_all(transitions, jobs);
+  for (std::size_t k = 0; k < reached.size(); ++k) {
+    const auto& [from, event, abandoned] = transitions[k];
+    transitions_.emplace(key(from, event, abandoned), reached[k]);
+    digest_ << key(from, event, abandoned) << reached[k];
+    largest_state_ = std::max(largest_state_, reached[k]);
+  }
+}
+
+std::vector<Monitor::StateId> SimpleMonitor::advance_all(std::span<const Transition> transitions,
+                                                         int /*jobs*/) {
+  std::vector<StateId> reached;
+  for (const Transition& transition : transitions)
+    reached.push_back(advance(transition.from, transition.event));
   return reached;
 }
 
@@ -34,7 +45,7 @@ bool StepMonitor::is_stricter(StateId state, StateId other) const {
   return std::ranges::equal(states_[state], states_[other], std::greater_equal());
 }
 
-Monitor::StateId StepMonitor::advance(StateId state, EventKind kind, ThreadSet /*abandoned*/) {
+Monitor::StateId StepMonitor::advance(StateId state, EventKind kind) {
   const Event& event = events[kind];
   const Operation& op = instance.problem().scenario.ops[event.step.op];
   const StepBounds bounds = instance.problem().bounds();

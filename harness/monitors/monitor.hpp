@@ -9,6 +9,7 @@
 
 #include <functional>
 
+#include "harness/machine/digest.hpp"
 #include "harness/relacy/instance.hpp"
 
 namespace snapcheck {
@@ -28,6 +29,12 @@ class Monitor {
   using StateId = Id<struct StateTag>;
   using EventKind = Id<struct EventKindTag>;
 
+  struct Transition {
+    StateId from;
+    EventKind event;
+    ThreadSet abandoned;
+  };
+
   explicit Monitor(const Instance& model) : instance(model) {}
   Monitor(const Monitor&) = delete;
   Monitor& operator=(const Monitor&) = delete;
@@ -40,7 +47,10 @@ class Monitor {
     const auto known = transitions_.find(key(state, event, abandoned));
     return known == transitions_.end() ? undefined : known->second;
   }
-  StateId learn(StateId state, EventKind event, ThreadSet abandoned);
+  /// What comes of them does not depend on the number of jobs.
+  void learn(std::span<const Transition> transitions, int jobs);
+  /// Equal for two monitors that have learned the same, in the same order.
+  [[nodiscard]] Digest digest() const { return digest_; }
   /// Calls `visit(from, event, to)` for each transition worked out so far with no draft abandoned.
   template <class Visit>
   void for_each_transition(Visit visit) const {
@@ -73,7 +83,8 @@ class Monitor {
   [[nodiscard]] virtual Interest interest(const Event& event, bool abandoned) const = 0;
   /// The operation under which an event is filed, where several are alike to the monitor.
   [[nodiscard]] virtual OpId filed_under(const Event& event) const { return event.step.op; }
-  virtual StateId advance(StateId state, EventKind event, ThreadSet abandoned) = 0;
+  /// Where each leads.
+  virtual std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) = 0;
 
   const Instance& instance;
   std::vector<Event> events;
@@ -85,24 +96,35 @@ class Monitor {
   }
 
   StateId largest_state_ = 0;
+  Digest digest_;
   absl::flat_hash_map<std::vector<Value>, EventKind> kinds_;
   absl::flat_hash_map<std::uint64_t, StateId> transitions_;
 };
 
-/// Sees nothing, for searches that only need to get somewhere.
-class BlindMonitor final : public Monitor {
+/// A monitor whose transitions are so cheap that they are worked out one by one.
+class SimpleMonitor : public Monitor {
  public:
   using Monitor::Monitor;
 
  private:
+  virtual StateId advance(StateId state, EventKind event) = 0;
+  std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) final;
+};
+
+/// Sees nothing, for searches that only need to get somewhere.
+class BlindMonitor final : public SimpleMonitor {
+ public:
+  using SimpleMonitor::SimpleMonitor;
+
+ private:
   [[nodiscard]] Interest interest(const Event&, bool) const override { return Interest::none; }
-  StateId advance(StateId state, EventKind, ThreadSet) override { return state; }
+  StateId advance(StateId state, EventKind) override { return state; }
 };
 
 /// Its goal is an operation that has outrun its step bound.
-class StepMonitor final : public Monitor {
+class StepMonitor final : public SimpleMonitor {
  public:
-  using Monitor::Monitor;
+  using SimpleMonitor::SimpleMonitor;
 
   [[nodiscard]] bool is_goal(StateId state) override { return state == overrun; }
   [[nodiscard]] bool is_ordered() const override { return true; }
@@ -115,7 +137,7 @@ class StepMonitor final : public Monitor {
   [[nodiscard]] Interest interest(const Event&, bool) const override {
     return Interest::thread_only;
   }
-  StateId advance(StateId state, EventKind kind, ThreadSet abandoned) override;
+  StateId advance(StateId state, EventKind kind) override;
 
   std::vector<Counts> states_{2};
   absl::flat_hash_map<Counts, StateId> ids_{{Counts{}, 0}};

@@ -13,7 +13,7 @@ Outcome outcome_of(const History& history) {
 }
 
 ResultMonitor::ResultMonitor(const Instance& model, bool linearizability, Poll poll)
-    : Monitor(model),
+    : SimpleMonitor(model),
       linearizability_(linearizability),
       tracker_(model.problem().scenario.ops, model.problem().scenario.cells, std::move(poll)) {
   id_of({LinearizationTracker::start(), outcome_of(model.blank_history())});
@@ -23,7 +23,7 @@ Monitor::Interest ResultMonitor::interest(const Event& event, bool /*abandoned*/
   return event.begins || event.result ? Interest::thread_only : Interest::none;
 }
 
-Monitor::StateId ResultMonitor::advance(StateId from, EventKind kind, ThreadSet /*abandoned*/) {
+Monitor::StateId ResultMonitor::advance(StateId from, EventKind kind) {
   const Event& event = events[kind];
   const OpId op = event.step.op;
   const auto& ops = instance.problem().scenario.ops;
@@ -47,6 +47,15 @@ Monitor::StateId ResultMonitor::id_of(State state) {
       ids_.try_emplace(std::move(state), static_cast<StateId>(states_.size()));
   if (fresh) states_.push_back(&entry->first);
   return entry->second;
+}
+
+bool ResultMonitor::is_stricter(StateId state, StateId other) const {
+  const State& few = *states_[state];
+  const State& many = *states_[other];
+  return few.ways.ways.size() <= many.ways.ways.size() && few.returned == many.returned &&
+         few.ways.running == many.ways.running && few.outcome == many.outcome &&
+         std::includes(many.ways.ways.begin(), many.ways.ways.end(), few.ways.ways.begin(),
+                       few.ways.ways.end());
 }
 
 bool ResultMonitor::agrees(StateId state, const History& history) {

@@ -16,13 +16,16 @@ using Outcome = std::vector<Cells>;
 [[nodiscard]] Outcome outcome_of(const History& history);
 
 /// Its goal is a history that is not linearizable.
-class ResultMonitor final : public Monitor {
+class ResultMonitor final : public SimpleMonitor {
  public:
   ResultMonitor(const Instance& model, bool linearizability, Poll poll);
 
   [[nodiscard]] bool violated() const { return violated_; }
   [[nodiscard]] const std::set<Outcome>& outcomes() const { return outcomes_; }
   [[nodiscard]] bool is_goal(StateId state) override { return states_[state]->ways.ways.empty(); }
+  [[nodiscard]] bool is_ordered() const override { return linearizability_; }
+  /// With the same results so far and only some of the ways, it runs out of them no later.
+  [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 
  private:
@@ -41,7 +44,7 @@ class ResultMonitor final : public Monitor {
   };
 
   [[nodiscard]] Interest interest(const Event& event, bool abandoned) const override;
-  StateId advance(StateId from, EventKind kind, ThreadSet abandoned) override;
+  StateId advance(StateId from, EventKind kind) override;
   StateId id_of(State state);
 
   bool linearizability_;

@@ -21,6 +21,12 @@ class SummaryMonitor final : public Monitor {
   /// Called with a history for each new summary.
   std::function<void(const Subject&)> on_new_state;
 
+  /// Has each new summary judged by these properties, if `worth_judging` says so. Once one has been
+  /// exercised it is judged further only if it is also `fallible`. Several threads may do this.
+  void watch(const Properties& properties, Properties fallible, Test worth_judging = {});
+  /// By watched property: all that has been found so far.
+  [[nodiscard]] const std::vector<Finding>& findings() const { return findings_; }
+
   /// The summary must decide `goal`.
   void aim_at(Test goal);
   [[nodiscard]] bool is_goal(StateId state) override;
@@ -34,19 +40,32 @@ class SummaryMonitor final : public Monitor {
   };
   enum class Answer : std::uint8_t { unknown, no, yes };
 
+  /// Where one job turns a state back into a history.
+  struct Desk {
+    explicit Desk(const Instance& model);
+
+    History history;
+    Subject subject;
+    Key key;
+    std::vector<EventKind> chain;
+    std::vector<StepId> last_write;
+    std::vector<Finding> findings;
+  };
+
   [[nodiscard]] Interest interest(const Event& event, bool abandoned) const override;
-  StateId advance(StateId from, EventKind kind, ThreadSet abandoned) override;
-  void rebuild(StateId state, EventKind then);
-  std::string_view key_of(const Subject& subject, ThreadSet abandoned);
+  std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) override;
+  void rebuild(Desk& desk, StateId state, EventKind then) const;
+  void judge_at(Desk& desk) const;
+  std::string_view key_of(const Subject& subject, ThreadSet abandoned, Key& key) const;
   StateId add(StateId parent, EventKind event, std::string_view key);
 
   Summary summary_;
   bool relay_;
-  History history_;
-  Subject subject_;
-  Key key_;
-  std::vector<EventKind> chain_;
-  std::vector<StepId> last_write_;
+  std::deque<Desk> desks_;
+  Properties watched_;
+  Properties fallible_;
+  Test worth_judging_;
+  std::vector<Finding> findings_;
   /// By state. The origins are apart from the keys because rebuilding chases them.
   std::vector<Origin> states_;
   std::deque<std::string_view> state_keys_;

@@ -79,6 +79,10 @@ Judgement search_once(const Problem& problem, const CheckOptions& options, Budge
         "the states search knows only seq-cst memory. Leave out --search, or give --memory "
         "all-seq-cst");
   }
+  if (kind != Search::states && budget.checkpoint != nullptr) {
+    throw BadInput(fmt::format("--checkpoint is for the states search, and this is the {} search",
+                               name_of(kind)));
+  }
   Judgement judgement = working_on(
       problem, [&] { return blank_judgement(Runner(problem).instance(), kind, options.names); });
   const auto search = kind == Search::states ? search_states

@@ -36,8 +36,8 @@ Goal goal_of(const Properties& target, const Judgement& judgement, Budget& budge
     if (first->id == linearizable_id)
       return std::make_unique<ResultMonitor>(instance, true, budget.poller());
     if (first->id == wait_free_id) return std::make_unique<StepMonitor>(instance);
-    auto summaries =
-        std::make_unique<SummaryMonitor>(instance, summary_for(first->scope, judgement));
+    auto summaries = std::make_unique<SummaryMonitor>(
+        instance, summary_for(first->scope, *judgement.problem.witness(), judgement.checked()));
     summaries->aim_at(broken);
     return summaries;
   };
@@ -114,12 +114,6 @@ Shown round_the_lasso(const Lasso& lasso, const Property& condition, const Probl
     return run_along(path, condition, problem);
   }
   throw Stopped(fmt::format("a cycle breaks {}, but is too long to confirm", condition.id));
-}
-
-Summary summary_for(Scope scope, const Judgement& judgement) {
-  const Witness& witness = *judgement.problem.witness();
-  return (scope == Scope::order ? order_summary : structure_summary)(
-      witness, within(judgement.checked(), scope));
 }
 
 std::optional<Reached> reach(const Goal& goal, Explorer& explorer, const CheckOptions& options) {

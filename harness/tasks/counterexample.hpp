@@ -21,8 +21,6 @@ struct Reached {
 [[nodiscard]] std::optional<Reached> reach(const Goal& goal, Explorer& explorer,
                                            const CheckOptions& options);
 
-[[nodiscard]] Summary summary_for(Scope scope, const Judgement& judgement);
-
 using Lassos = std::map<Progress, Lasso>;
 
 /// A real run, in the ordinary problem that it belongs to.

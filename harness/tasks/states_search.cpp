@@ -1,6 +1,8 @@
-// The default search. It goes over the states up to three times, each with a monitor of its own,
-// because the sum of three state spaces is far smaller than their product.
+// The default search. It goes over the states several times, each with a monitor of its own,
+// because the sum of the state spaces is far smaller than their product.
+#include "checks/summaries/punctuality.hpp"
 #include "harness/input/errors.hpp"
+#include "harness/machine/log.hpp"
 #include "harness/monitors/summary_monitor.hpp"
 #include "harness/tasks/counterexample.hpp"
 #include "harness/tasks/searches.hpp"
@@ -8,7 +10,8 @@
 namespace snapcheck {
 namespace {
 
-constexpr std::array stages{Scope::black_box, Scope::memory, Scope::order, Scope::structure};
+constexpr std::array stages{Scope::black_box, Scope::memory, Scope::order, Scope::structure,
+                            Scope::phases};
 
 /// A limit must not cost the user what was already found. So each stage shows its violations before
 /// the next begins.
@@ -117,15 +120,63 @@ class StatesSearch {
   }
 
   bool search_summaries(Scope scope) {
-    SummaryMonitor monitor(explorer_.instance(), summary_for(scope, judgement_));
-    monitor.on_new_state = [&](const Subject& subject) {
-      // Each summary, and not just the last of a run: a later step can hide what a run has broken.
-      if (scope == Scope::structure || can_change_order_verdicts(subject))
-        judgement_.take_in(subject, scope);
+    const Properties properties = within(judgement_.checked(), scope);
+    const bool punctual = scope == Scope::order && every_run_is_punctual(properties);
+    // All that is then left to learn is which of them some run exercises.
+    const auto nothing_left = [&] { return punctual && unexercised(properties).empty(); };
+    if (nothing_left()) return true;
+    SummaryMonitor monitor(explorer_.instance(),
+                           summary_for(scope, *judgement_.problem.witness(), properties));
+    // Each summary, and not just the last of a run: a later step can hide what a run has broken.
+    monitor.watch(properties, properties,
+                  scope == Scope::order ? can_change_order_verdicts : SummaryMonitor::Test());
+    const auto take_findings = [&] { note_findings(properties, monitor); };
+    const auto enough = [&] {
+      take_findings();
+      return has_news() || nothing_left();
     };
     Exploration found;
-    explore(monitor, {.enough = [&] { return has_news(); }}, found, [] {});
-    return found.complete;
+    explore(monitor, {.enough = enough}, found, take_findings);
+    return found.complete || (nothing_left() && !has_news());
+  }
+
+  /// If so, every run has all the properties of `Scope::order`. If not, nothing follows.
+  bool every_run_is_punctual(const Properties& properties) {
+    const Witness& witness = *judgement_.problem.witness();
+    if (!options_.explorer.reductions.punctuality || !judgement_.violated().empty() ||
+        !can_be_punctual(witness, *judgement_.layout)) {
+      return false;
+    }
+    Properties watched = unexercised(properties);
+    watched.push_back(&punctuality());
+    SummaryMonitor monitor(explorer_.instance(), punctuality_summary(witness));
+    monitor.watch(watched, {&punctuality()});
+    const auto late = [&] { return std::ranges::any_of(monitor.findings(), &Finding::violated); };
+    Exploration found;
+    explore(monitor, {.enough = late}, found, [] {});
+    settled_states_ = judgement_.states;
+    logger().debug(late() ? "some run is not punctual" : "every run is punctual");
+    if (late() || !found.complete) return false;
+    watched.pop_back();
+    note_findings(watched, monitor);
+    return true;
+  }
+
+  [[nodiscard]] Properties unexercised(Properties properties) const {
+    const Problem& problem = judgement_.problem;
+    std::erase_if(properties, [&](const Property* property) {
+      return judgement_.find(property->id)->exercised ||
+             !might_be_exercised(*property, *problem.witness(), problem.scenario.ops);
+    });
+    return properties;
+  }
+
+  void note_findings(const Properties& properties, const SummaryMonitor& monitor) {
+    for (std::size_t k = 0; k < properties.size(); ++k) {
+      PropertyResult& result = *judgement_.find(properties[k]->id);
+      result.exercised |= monitor.findings()[k].exercised;
+      result.violated |= monitor.findings()[k].violated;
+    }
   }
 
   /// Calls `keep` however the search ends.
@@ -149,8 +200,8 @@ class StatesSearch {
   void take_in_sample(const History& sample) {
     const Problem& problem = judgement_.problem;
     const Subject subject(sample, problem.witness(), problem.bounds());
-    for (const Scope scope : {Scope::memory, Scope::order, Scope::structure})
-      judgement_.take_in(subject, scope);
+    judgement_.take_in(subject, Scope::memory);
+    for (const Scope scope : summarized_scopes) judgement_.take_in(subject, scope);
     if (!within(judgement_.violated(), Scope::memory).empty()) {
       throw Fault("snapcheck is at fault: its shim broke the memory model", sample.schedule());
     }

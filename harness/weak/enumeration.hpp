@@ -15,7 +15,7 @@
 // such a round *spins*, and takes no more steps.
 #pragma once
 
-#include "harness/explore/budget.hpp"
+#include "harness/machine/budget.hpp"
 #include "harness/weak/foresight.hpp"
 #include "harness/weak/partial_execution.hpp"
 

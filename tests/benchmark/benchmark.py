@@ -27,6 +27,7 @@ class Measured:
     seconds: float
     megabytes: float
     output: str
+    log: str
 
 
 def measure(command, repeats, status=0):
@@ -37,13 +38,13 @@ def measure(command, repeats, status=0):
         done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
         if done.returncode != status:
             sys.exit(f"{command}: exit status {done.returncode}\n{done.stdout[:2000]}{done.stderr}")
-        runs.append(Measured(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout))
-    return Measured(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].output)
+        runs.append(Measured(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024, done.stdout, done.stderr))
+    return Measured(statistics.median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].output, runs[0].log)
 
 
-def check(model, scenario, *options, jobs=1, repeats=3, status=0):
+def check(model, scenario, *options, jobs=1, repeats=3, status=0, launcher=()):
     """Only a search that was complete is ever reported."""
-    run = measure([SNAPCHECK, "check", model, scenario, "--json", "--jobs", str(jobs), *options], repeats, status)
+    run = measure([*launcher, SNAPCHECK, "check", model, scenario, "--json", "--jobs", str(jobs), *options], repeats, status)
     report = json.loads(run.output)
     if not all(entry["exhaustive"] for entry in report["properties"].values()):
         sys.exit(run.output)
@@ -74,6 +75,18 @@ def row(name, result, peer=None, more=()):
     if peer:
         cells += [f"{peer[0].seconds / run.seconds:,.1f}", f"{run.megabytes / peer[0].megabytes:.3f}"]
     print(f"| {' | '.join([*cells, *more])} |", flush=True)
+
+
+def several_processes(spin_seconds):
+    table("Several processes", "processes", "states", "time", "memory of each", "bytes sent for each state", "share of SPIN's time")
+    scenario = "w0=1 | scan | scan | scan" if QUICK else "w0=1 w1=2 | scan | scan | scan"
+    for count in (1, 2, 3):
+        launcher = ("mpirun --allow-run-as-root --oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader "
+                    f"--mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 -n {count}").split() if count > 1 else []
+        run, states = check("jayanti3", scenario, *ONLY_LINEARIZABLE, "--verbose", jobs=2 if count == 1 else 1, repeats=1, launcher=launcher)
+        used = [(int(memory), int(sent)) for memory, sent in re.findall(r"used (\d+) MB and sent (\d+)", run.log)] or [(round(run.megabytes), 0)]
+        print(f"| {count} | {states:,} | {run.seconds:.3g} s | {', '.join(str(memory) for memory, _ in used)} MB | "
+              f"{sum(sent for _, sent in used) / states:.1f} | {run.seconds / spin_seconds:.2f} |", flush=True)
 
 
 def history(operations, processes=20):
@@ -108,9 +121,13 @@ def main():
     row("SPIN", peer, peer)
     for jobs in (1, 2):
         row(f"snapcheck, `--jobs {jobs}`", check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, jobs=jobs), peer)
-    for reduction in ("idle-steps", "minimize"):
+    row("every axiom and lemma, `--jobs 2`", check("jayanti3", TWO_SCANNERS, jobs=2), peer)
+    for reduction in ("dead-values", "inclusion", "idle-steps", "minimize"):
         row(f"`--jobs 1 --no-reduce {reduction}`",
             check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, "--no-reduce", reduction), peer)
+
+    spin_seconds = peer[0].seconds
+    several_processes(spin_seconds)
 
     table("Proofs", "model, client", "states", *figures, "share of SPIN's time above")
     six = " | ".join(f"w{cell} scan" for cell in range(6))
@@ -122,7 +139,7 @@ def main():
     ]:
         if not (slow and QUICK):
             result = prove(model, client, *options, repeats=1 if slow else 3)
-            row(" ".join([f"{model}, `{client}`", *options]), result, more=[f"{result[0].seconds / peer[0].seconds:.2f}"])
+            row(" ".join([f"{model}, `{client}`", *options]), result, more=[f"{result[0].seconds / spin_seconds:.2f}"])
 
     table("Beside Relacy's full search", "search", "runs or states", *ratios)
     figure = ["jayanti1", "w0=2 w0=3 | w1=4 | scan", *ONLY_LINEARIZABLE]
@@ -139,21 +156,20 @@ def main():
         pace = result[1] / result[0].seconds / (peer[1] / peer[0].seconds)
         row(f"{model}, `{scenario}`, {memory}", result, more=[f"{pace:.1f}"])
 
-    table("Other scenarios, with two jobs", "model, scenario, properties", "states", *figures)
-    for model, scenario, names, slow in [
-        ("jayanti1", "w0=2 w1=3 | scan", "all", False),
-        ("jayanti3", "w0=1 | scan", "all", False),
-        ("afek", "w0=1 w0=2 | w1=3 | scan", "all", False),
-        ("jayanti3", "w0=1 scan | w1=2 scan", "all", False),
-        ("jayanti3", "w0=1 | scan | scan", "all", False),
-        ("jayanti2", "w0=1 | w0=2 | w1=3 | scan", "all", False),
-        ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", "all", False),
-        ("jayanti3", "w0=1 w1=2 w0=3 | scan | scan", "linearizable", False),
-        ("jayanti3", "w0=1 | scan | scan | scan", "linearizable", False),
-        ("jayanti3", TWO_SCANNERS, "all", True),
+    table("Other scenarios, with two jobs", "model, scenario, options", "states", *figures, "share of SPIN's time")
+    for model, scenario, options, slow in [
+        ("jayanti1", "w0=2 w1=3 | scan", [], False),
+        ("afek", "w0=1 w0=2 | w1=3 | scan", [], False),
+        ("jayanti3", "w0=1 scan | w1=2 scan", [], False),
+        ("jayanti2", "w0=1 | w0=2 | w1=3 | scan", [], False),
+        ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", [], False),
+        ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", ["--no-reduce", "punctuality"], True),
+        ("jayanti3", "w0=1 scan | w1=2 scan | w2=3 scan", ONLY_LINEARIZABLE, True),
+        ("afek-bounded", "w0=1 w0=2 w0=3 | w1=4 w1=5 | scan scan", ONLY_LINEARIZABLE, True),
     ]:
         if not (slow and QUICK):
-            row(f"{model}, `{scenario}`, {names}", check(model, scenario, "--check", names, jobs=2, repeats=1 if slow else 3))
+            result = check(model, scenario, *options, jobs=2, repeats=1 if slow else 3)
+            row(" ".join([f"{model}, `{scenario}`", *options]), result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
     table("Recorded histories", "history", "operations", *figures)
     for operations in (500, 5_000, 50_000):

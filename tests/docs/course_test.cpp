@@ -207,10 +207,11 @@ TEST(Course, TheDoubleCollectNeedsSixWritesToGoWrong) {
   }
 }
 
-TEST(Course, TheClientOfLessonNineFindsItsExercise) {
+TEST(Course, TheClientOfLessonNineGoesWrongInARunLikeItsExercise) {
   const CommandResult proof =
       snapcheck({"prove", "jayanti1/late-on", "w0 w1 | scan", "--check", "linearizable"});
-  EXPECT_THAT(proof.output, HasSubstr(title_of(Exercise(9).problem)));
+  EXPECT_THAT(proof.output, testing::ContainsRegex(R"(on (w.=. ){3}\| scan scan,)"));
+  EXPECT_THAT(proof.output, HasSubstr("This run has 22 steps"));
 }
 
 }  // namespace

@@ -7,9 +7,9 @@
 #include <sstream>
 
 #include "harness/cli/commands.hpp"
-#include "harness/explore/log.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/schedule_file.hpp"
+#include "harness/machine/log.hpp"
 #include "harness/report/pages/game_page.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"

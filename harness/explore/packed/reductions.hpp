@@ -18,16 +18,21 @@ struct Reductions {
   /// Merge the values of a register that no reader treats differently.
   bool values = true;
   /// Of two monitor states that meet in one state of the threads and memory, follow only the
-  /// stricter. It is for `prove`.
+  /// stricter.
   bool inclusion = true;
   /// The first two need closed tables. Those have a price, so a search pays it only on getting this
   /// far without.
   std::uint64_t minimize_after = 100'000;
   /// Under `rc11`: let no load wait for a store that no other thread will make.
   bool foresight = true;
+  /// Put a register's value back to its first, where it will be overwritten before anyone reads it.
+  /// It builds on `minimize`.
+  bool dead_values = true;
+  /// Before searching for the axioms of order, see whether every run is simply punctual.
+  bool punctuality = true;
 
   [[nodiscard]] static constexpr Reductions none() {
-    return {false, false, false, false, false, false, 0, false};
+    return {false, false, false, false, false, false, 0, false, false, false};
   }
 };
 

@@ -115,6 +115,15 @@ class StrictestStates {
     return false;
   }
 
+  /// End to end.
+  [[nodiscard]] Words all() const {
+    Words states;
+    for (std::size_t at = 0; at < slots_.size(); at += words_) {
+      if (slots_[at] != 0) states.insert(states.end(), &slots_[at], &slots_[at] + words_);
+    }
+    return states;
+  }
+
   /// How many states a stricter one has replaced so far.
   [[nodiscard]] std::uint64_t replaced() const { return replaced_; }
 

@@ -37,13 +37,26 @@ TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Doma
     tracks_drafts_ = reductions.drafts && monitor.tracks_drafts();
     std::ranges::transform(minimized_.value_counts, register_bits_.begin(), bits_for);
     monitor_bits_ = 12;
+    if (reductions.dead_values) dead_ = dead_values_in(minimized_, poll);
+    if (!dead_.registers.empty()) guard_values_ = minimized_.value_counts[dead_.guard];
   }
   // A monitor that has served another search may already have many states.
   monitor_bits_ = std::max(monitor_bits_, bits_for(monitor.largest_state() + 1));
   for (const NodeId start : graph_.tables().starts) {
     if (fault_.empty()) fault_ = locals[graph_.tables().nodes[start].local].fault;
   }
+  digest_tables();
   lay_out();
+}
+
+void TransitionSystem::digest_tables() {
+  for (const Node& node : tables_->nodes) {
+    digest_ << static_cast<int>(node.kind) << node.reg << node.abandoned << node.thread;
+    for (const Move& move : tables_->moves_of(node))
+      digest_ << move.to << move.written << move.event << move.ends;
+    for (const Break& link : tables_->breaks_of(node)) digest_ << link.reg << link.to;
+  }
+  for (const NodeId start : tables_->starts) digest_ << start;
 }
 
 void TransitionSystem::lay_out() {
@@ -70,6 +83,16 @@ void TransitionSystem::lay_out() {
   monitor_bits_ = std::min(64 - monitor_field_.shift, widest_field);
   monitor_field_.mask = (Word{1} << monitor_bits_) - 1;
   words_ = static_cast<int>(used.size());
+  for (const int bits : register_bits_) digest_ << bits;
+  digest_ << node_bits_ << monitor_bits_;
+
+  keep_.assign(dead_.registers.size() * words_, ~Word{0});
+  for (std::size_t entry = 0; entry < dead_.registers.size(); ++entry) {
+    for (RegisterId reg = 0; reg < std::ssize(register_fields_) && dead_.registers[entry].any();
+         ++reg) {
+      if (dead_.registers[entry][reg]) register_fields_[reg].set(&keep_[entry * words_], 0);
+    }
+  }
 }
 
 std::vector<Word> TransitionSystem::mask_without_monitor() const {
@@ -120,7 +143,7 @@ bool TransitionSystem::finished(const Word* state) const {
 bool TransitionSystem::step(const Word* from, Turn turn, Word* to, Effects& effects) {
   const Lengths lengths = effects.lengths;
   const std::size_t steps = effects.path == nullptr ? 0 : effects.path->size();
-  for (Miss miss; !outgrown_; learn(miss)) {
+  for (Miss miss; !outgrown_; learn(std::array{miss.packed()}, 1, [] {})) {
     std::copy_n(from, words_, to);
     if (try_step(to, turn, effects, miss)) return true;
     effects.lengths = lengths;
@@ -134,27 +157,48 @@ bool TransitionSystem::widen() {
   return std::exchange(outgrown_, false);
 }
 
-void TransitionSystem::learn(const Miss& miss) {
-  const auto fit = [&](int& bits, int value) {
-    if (value < 0 || value >> bits == 0) return;
-    bits = std::min(bits_for(value + 1) + 6, widest_field);
-    outgrown_ = true;
-  };
-  if (miss.kind == Miss::monitor) {
-    fit(monitor_bits_, monitor_.learn(miss.from, miss.by, miss.abandoned));
-  } else if (tables_ == &minimized_) {
-    throw std::logic_error("a closed table lacks an entry");
-  } else if (miss.kind == Miss::link) {
-    fit(node_bits_, graph_.broken(miss.from, miss.by));
-  } else {
-    const Move move = graph_.move(miss.from, miss.by);
-    const Node& reached = tables_->nodes[move.to];
-    if (fault_.empty()) fault_ = locals()[reached.local].fault;
-    if (long_loop_ == nullptr && reached.kind == Node::Kind::out_of_steps)
-      long_loop_ = &locals().busiest_site(reached.local);
-    fit(node_bits_, move.to);
-    if (defined(move.written)) fit(register_bits_[tables_->nodes[miss.from].reg], move.written);
+void TransitionSystem::learn(std::span<const Word> misses, int jobs, const Poll& poll) {
+  constexpr std::size_t batch = 4096;
+  const bool sound = fault_.empty();
+  std::vector<Monitor::Transition> transitions;
+  for (std::size_t k = 0; k < misses.size() && (!sound || fault_.empty()); ++k) {
+    const Miss miss = Miss::unpacked(misses[k]);
+    if (miss.kind != Miss::monitor) {
+      learn_of_a_thread(miss);
+      if (k % 16 == 0) poll();
+      continue;
+    }
+    transitions.push_back({miss.from, miss.by, miss.abandoned});
+    if (transitions.size() < batch && k + 1 < misses.size()) continue;
+    monitor_.learn(std::exchange(transitions, {}), jobs);
+    make_room(monitor_bits_, monitor_.largest_state());
+    poll();
   }
+}
+
+void TransitionSystem::make_room(int& bits, int value) {
+  if (value < 0 || value >> bits == 0) return;
+  bits = std::min(bits_for(value + 1) + 6, widest_field);
+  outgrown_ = true;
+}
+
+void TransitionSystem::learn_of_a_thread(const Miss& miss) {
+  if (tables_ == &minimized_) throw std::logic_error("a closed table lacks an entry");
+  Move move;
+  if (miss.kind == Miss::link) {
+    move.to = graph_.broken(miss.from, miss.by);
+  } else {
+    move = graph_.move(miss.from, miss.by);
+  }
+  const Node& reached = tables_->nodes[move.to];
+  if (fault_.empty()) fault_ = locals()[reached.local].fault;
+  if (long_loop_ == nullptr && reached.kind == Node::Kind::out_of_steps)
+    long_loop_ = &locals().busiest_site(reached.local);
+  make_room(node_bits_, move.to);
+  if (defined(move.written)) make_room(register_bits_[tables_->nodes[miss.from].reg], move.written);
+  digest_ << miss.packed() << move.to << move.written << move.event << move.ends
+          << static_cast<int>(reached.kind) << reached.reg;
+  for (const Break& link : tables_->breaks_of(reached)) digest_ << link.reg;
 }
 
 }  // namespace snapcheck

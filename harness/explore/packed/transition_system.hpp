@@ -13,11 +13,9 @@
 #include "harness/explore/packed/path.hpp"
 #include "harness/explore/packed/reductions.hpp"
 #include "harness/threads/closure.hpp"
-#include "harness/threads/thread_graph.hpp"
+#include "harness/threads/dead_values.hpp"
 
 namespace snapcheck {
-
-using Word = std::uint64_t;
 
 /// How many steps each thread has taken in its current operation: 15 bits each, four to a word.
 /// Always handled as whole words, because reading a word just after writing a part of it stalls.
@@ -65,6 +63,16 @@ class TransitionSystem {
     int from = 0;
     int by = 0;
     ThreadSet abandoned = {};
+
+    /// In this form they sort by kind, and then by where they start.
+    [[nodiscard]] Word packed() const {
+      return Word{kind} << 62 | static_cast<Word>(from) << 31 |
+             static_cast<Word>(by) << max_threads | abandoned.to_ulong();
+    }
+    [[nodiscard]] static Miss unpacked(Word word) {
+      return {static_cast<Kind>(word >> 62), static_cast<int>(word >> 31 & 0x7fff'ffff),
+              static_cast<int>((word & 0x7fff'ffff) >> max_threads), ThreadSet(word & 0xff)};
+    }
   };
 
   /// What a step did besides change the state.
@@ -138,6 +146,13 @@ class TransitionSystem {
   /// Learns what is missing. False if the successor does not fit, and the search must end.
   [[nodiscard]] bool step(const Word* from, Turn turn, Word* to, Effects& effects);
 
+  /// Learns some packed misses, in order, and stops early only at a fault.
+  void learn(std::span<const Word> misses, int jobs, const Poll& poll);
+  /// Two systems with equal digests give a packed state the same meaning.
+  [[nodiscard]] Word digest() const {
+    return (Digest(digest_) << monitor_.digest().value()).value();
+  }
+
   [[nodiscard]] bool outgrown() const { return outgrown_; }
   /// If a field was outgrown, makes room and returns true. All packed states are then void.
   bool widen();
@@ -159,7 +174,9 @@ class TransitionSystem {
   };
 
   void lay_out();
-  void learn(const Miss& miss);
+  void learn_of_a_thread(const Miss& miss);
+  void make_room(int& bits, int value);
+  void digest_tables();
   template <Record record>
   [[gnu::always_inline]] void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;
 
@@ -185,6 +202,12 @@ class TransitionSystem {
   std::array<Field, max_threads> thread_fields_;
   std::vector<Field> register_fields_;
   Field monitor_field_;
+  Digest digest_;
+
+  DeadValues dead_;
+  /// For each entry of `dead_`, the words of a mask that clears those registers.
+  std::vector<Word> keep_;
+  int guard_values_ = 0;
 };
 
 template <TransitionSystem::Record record>
@@ -245,6 +268,14 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
         if (!defined(link.to)) return missing({Miss::link, id, link.reg});
         settle<record>(state, other, link.to, effects);
       }
+    }
+  }
+
+  if (guard_values_ != 0) {
+    const int guard = register_fields_[dead_.guard].get(state);
+    for (ThreadId u = 0; u < threads_; ++u) {
+      const Word* keep = &keep_[(thread_fields_[u].get(state) * guard_values_ + guard) * words_];
+      for (int word = 0; word < words_; ++word) state[word] &= keep[word];
     }
   }
 

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "harness/tasks/counterexample.hpp"
-
 namespace snapcheck {
 namespace {
 
@@ -83,14 +81,13 @@ void Referees::add(Summary summary, const std::function<Ruling(const Subject&)>&
 
 void Referees::add_for_interleavings(const Properties& properties) {
   const Problem& problem = explorer_.instance().problem();
-  Judgement asked{problem};
-  for (const Property* property : properties) asked.properties.push_back({property});
   // The largest goes first, so that a refusal comes soon.
-  for (const Scope scope : {Scope::order, Scope::structure}) {
+  for (const Scope scope : summarized_scopes) {
     const Properties some = within(properties, scope);
     if (some.empty()) continue;
     add(
-        summary_for(scope, asked), [&](const Subject& s) { return ruling_on(s, some); },
+        summary_for(scope, *problem.witness(), some),
+        [&](const Subject& s) { return ruling_on(s, some); },
         ", or leave the axioms out with --check linearizable");
   }
   add(

@@ -3,8 +3,8 @@
 // This rests on one long random run. It can only ever turn a verdict into "incomplete".
 #pragma once
 
-#include "harness/explore/budget.hpp"
 #include "harness/explore/packed/path.hpp"
+#include "harness/machine/budget.hpp"
 
 namespace snapcheck {
 

@@ -9,7 +9,7 @@
 #include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
-#include "harness/explore/log.hpp"
+#include "harness/machine/log.hpp"
 #include "harness/tasks/prove/clients.hpp"
 #include "harness/tasks/prove/simple.hpp"
 

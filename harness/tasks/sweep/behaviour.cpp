@@ -9,8 +9,8 @@
 namespace snapcheck {
 namespace {
 
-/// FNV-1a, because `std::hash` and Abseil's promise no value from one build to the next.
-class Digest {
+/// FNV-1a. Logs hold its values, so unlike `Digest` it may never change.
+class SavedDigest {
  public:
   template <class... Numbers>
   void add(Numbers... numbers) {
@@ -36,7 +36,7 @@ Runner::Chooser fixed_choices(unsigned seed, int threads) {
   };
 }
 
-void add_runs(Digest& digest, const Problem& problem) {
+void add_runs(SavedDigest& digest, const Problem& problem) {
   digest.add(problem.bounds().write, problem.bounds().scan);
   Runner runner(problem);
   constexpr unsigned runs = 200;
@@ -55,13 +55,13 @@ void add_runs(Digest& digest, const Problem& problem) {
 }  // namespace
 
 std::string behaviour_of(const ModelType& model) {
-  Digest digest;
+  SavedDigest digest;
   if (const auto& witness = model.info.witness)
     digest.add(witness->signature, witness->borrows_after);
   for (const char* scenario :
        {"w0=1 w0=2 w0=1 | scan scan", "w0=1 w1=2 w0=3 | w1=4 scan | scan scan"}) {
     try {
-      const Digest before = digest;
+      const SavedDigest before = digest;
       honouring_orders({&model, parse_scenario(scenario)},
                        [&](const Problem& problem) { add_runs(digest = before, problem); });
     } catch (const Fault&) {

@@ -1,6 +1,7 @@
 // The states search, with and without its reductions, against Relacy's full search and itself.
 #include <fmt/format.h>
 
+#include "checks/summaries/punctuality.hpp"
 #include "harness/monitors/summary_monitor.hpp"
 #include "harness/relacy/choosers.hpp"
 #include "tests/support/scrambled.hpp"
@@ -50,8 +51,13 @@ void expect_same(const Judgement& found, const Judgement& truth) {
   EXPECT_EQ(ids(found.violated()), ids(truth.violated()));
   EXPECT_EQ(found.outcomes, truth.outcomes);
   EXPECT_EQ(found.longest, truth.longest);
-  for (const PropertyResult& result : found.properties)
+  for (std::size_t k = 0; k < found.properties.size(); ++k) {
+    const PropertyResult& result = found.properties[k];
     EXPECT_TRUE(result.exhaustive) << result.property->id;
+    if (result.property->scope == Scope::order && truth.search == Search::states) {
+      EXPECT_EQ(result.exercised, truth.properties[k].exercised) << result.property->id;
+    }
+  }
   if (found.interleavings) {
     EXPECT_NEAR(found.interleavings.value_or(0) / truth.interleavings.value_or(0), 1, 1e-13);
   }
@@ -117,10 +123,16 @@ TEST_P(EveryModel, StatesAgreesWithFullAroundItsCounterexample) {
 }
 
 TEST_P(EveryModel, EachReductionAgreesWithTheUnreducedSearch) {
-  const std::array settings{Reductions{true, false, false, false, false, false, 0},
-                            Reductions{false, true, false, false, false, false, 0},
-                            Reductions{true, true, false, false, true, false, 0},
-                            Reductions{true, true, true, false, false, false, 0}, from_the_start};
+  const auto only = [](std::initializer_list<bool Reductions::*> switches) {
+    Reductions reductions = unreduced;
+    for (const auto on : switches) reductions.*on = true;
+    return reductions;
+  };
+  using R = Reductions;
+  const std::array settings{
+      only({&R::leftovers, &R::inclusion}), only({&R::minimize, &R::dead_values}),
+      only({&R::leftovers, &R::minimize, &R::values}),
+      only({&R::leftovers, &R::minimize, &R::idle_steps, &R::punctuality}), from_the_start};
   for (int round = 0; round < 3; ++round) {
     const Problem problem = next_problem(round, 3);
     const Schedule prefix = random_prefix(problem, random, 1e9);
@@ -128,7 +140,9 @@ TEST_P(EveryModel, EachReductionAgreesWithTheUnreducedSearch) {
                              problem.scenario.cells, fmt::join(prefix, " ")));
     const Judgement truth = checked(problem, thorough(unreduced, prefix));
     for (const Reductions& reductions : settings) {
-      expect_same(checked(problem, thorough(reductions, prefix, !reductions.idle_steps)), truth);
+      expect_same(checked(problem, thorough(reductions, prefix,
+                                            !reductions.idle_steps && !reductions.inclusion)),
+                  truth);
     }
   }
 }
@@ -191,11 +205,15 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
     const Problem problem = next_problem(3);
     Runner runner(problem);
     const Properties all = blank_judgement(runner.instance(), Search::states, {}).checked();
-    for (const Scope scope : {Scope::order, Scope::structure}) {
-      const Properties properties = within(all, scope);
-      const Summary summary = scope == Scope::order
-                                  ? order_summary(*problem.witness(), properties)
-                                  : structure_summary(*problem.witness(), properties);
+    // `memory` has no summary, and stands here for punctuality.
+    for (const Scope scope : {Scope::order, Scope::structure, Scope::phases, Scope::memory}) {
+      const bool punctual = scope == Scope::memory;
+      const Properties properties = punctual ? Properties{&punctuality()} : within(all, scope);
+      if (properties.empty() ||
+          (punctual && !can_be_punctual(*problem.witness(), *runner.instance().layout())))
+        continue;
+      const Summary summary = punctual ? punctuality_summary(*problem.witness())
+                                       : summary_for(scope, *problem.witness(), properties);
       std::map<std::string, std::pair<std::string, Schedule>> consequences;
       const auto expect_determined = [&](const std::string& cause, const std::string& effect,
                                          const History& history) {
@@ -234,6 +252,7 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
           expect_determined("v" + after.bytes, verdicts, history);
           if (scope == Scope::order && !can_change_order_verdicts(subject))
             expect_determined("v" + before.bytes, verdicts, history);
+          if (punctual && verdicts == "1") break;
           before = after;
         }
       }
@@ -263,6 +282,74 @@ TEST_P(MadeUpModels, CheckFindsWhateverAReplayShowsOfARunThatStopsEarly) {
     }
   }
   EXPECT_GT(shown, 100);
+}
+
+/// Each prefix of a run, for as long as it is punctual. Returns how many scans returned in those.
+int expect_punctuality_to_imply_the_axioms(const Problem& problem, Random& random, int runs) {
+  Runner runner(problem);
+  const Properties order =
+      within(applicable(problem.witness(), *runner.instance().layout(), false), Scope::order);
+  if (!can_be_punctual(*problem.witness(), *runner.instance().layout())) return 0;
+  int scans = 0;
+  for (int run = 0; run < runs; ++run) {
+    const History whole = runner.run(at_random(random())).history;
+    History history = runner.instance().blank_history();
+    for (const Step& step : whole.steps) {
+      const Operation& op = whole.ops[step.op];
+      history.append(step, whole.source_of(step.time));
+      if (op.span.end == step.time) history.finish(op.result);
+      const Subject subject(history, problem.witness(), {});
+      if (judge(punctuality(), subject).violated) break;
+      scans += op.is_scan() && op.span.end == step.time ? 1 : 0;
+      for (const Property* property : order) {
+        const Finding finding = judge(*property, subject);
+        if (finding.violated ||
+            (finding.exercised && !might_be_exercised(*property, *problem.witness(), whole.ops))) {
+          ADD_FAILURE() << fmt::format("{}, {}: {}", property->id, problem.scenario.text(),
+                                       fmt::join(history.schedule(), " "));
+          return scans;
+        }
+      }
+    }
+  }
+  return scans;
+}
+
+TEST_P(MadeUpModels, APunctualRunHasEveryPropertyOfOrder) {
+  int scans = 0;
+  for (int round = 0; round < 500 && !HasFailure(); ++round) {
+    const Problem problem = next_problem(5);
+    SCOPED_TRACE(scrambled_text());
+    scans += expect_punctuality_to_imply_the_axioms(problem, random, 20);
+  }
+  EXPECT_EQ(scans > 100, GetParam() != "collect") << scans;
+}
+
+/// These are nearly right, and so stay punctual for longer than made-up ones do.
+TEST(Punctuality, ImpliesEveryPropertyOfOrderInTheGallery) {
+  Random random(17);
+  int scans = 0;
+  for (const std::string& name : gallery()) {
+    const ModelType& model = find_model(name);
+    for (int round = 0; round < 12 && model.info.witness; ++round) {
+      SCOPED_TRACE(name);
+      scans += expect_punctuality_to_imply_the_axioms(
+          {&model, round < 4 ? parse_scenario(model.info.scenario) : random_scenario(random, 7)},
+          random, 25);
+    }
+  }
+  EXPECT_GT(scans, 2000);
+}
+
+TEST(Reductions, DeadValuesInclusionAndPunctualityEachSaveStates) {
+  const Problem given = problem("jayanti3", "w0=1 scan | scan");
+  const std::uint64_t with_all = checked(given, {.explorer = {from_the_start}}).states;
+  for (const auto off :
+       {&Reductions::dead_values, &Reductions::inclusion, &Reductions::punctuality}) {
+    Reductions fewer = from_the_start;
+    fewer.*off = false;
+    EXPECT_GT(checked(given, {.explorer = {fewer}}).states, with_all);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Scrambled, MadeUpModels,

@@ -1,4 +1,4 @@
-#include "harness/explore/budget.hpp"
+#include "harness/machine/budget.hpp"
 
 #include <fmt/format.h>
 #include <sched.h>
@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "harness/isolation/own_data.hpp"
+#include "harness/machine/cluster.hpp"
 
 namespace snapcheck {
 namespace {
@@ -49,7 +50,9 @@ std::uint64_t default_memory_limit() {
 
 int available_cores() {
   cpu_set_t set;
-  return sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set) : 1;
+  const int allowed = sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set) : 1;
+  const auto share = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / processes_on_this_machine();
+  return std::clamp(share, 1, allowed);
 }
 
 SNAPCHECK_OWN_DATA constinit std::atomic<bool> Budget::interrupted = false;
@@ -69,22 +72,39 @@ void Budget::begin(const char* what) {
   work_ = 0;
 }
 
-void Budget::poll() {
-  if (interrupted) throw Stopped("it was interrupted");
+std::string Budget::limit_reached() {
+  if (interrupted) return "it was interrupted";
   const double now = elapsed();
-  if (limits_.seconds && now >= *limits_.seconds) {
-    throw Stopped(fmt::format("the time limit of {} s was reached", *limits_.seconds));
-  }
-  if (now >= next_inspection_) inspect(now);
+  if (limits_.seconds && now - uncounted_ >= *limits_.seconds)
+    return fmt::format("the time limit of {} s was reached", *limits_.seconds);
+  if (now >= next_inspection_ || (memory_used_ > 1 && !patient_)) inspect(now);
+  if (memory_used_ <= 1) return {};
+  return fmt::format("the memory limit of {} MB was reached", limits_.megabytes.value_or(0));
+}
+
+void Budget::poll() {
+  constexpr double far_past = 1.2;
+  const std::string reason = limit_reached();
+  if (reason.empty()) return;
+  // Another limit may have kept memory from being looked at.
+  if (patient_ && elapsed() >= next_inspection_) inspect(elapsed());
+  // Little memory is no danger, however low the limit.
+  if (!patient_ || (memory_used_ > far_past && resident_megabytes() > 1024)) stop(reason);
+}
+
+std::string Budget::reason_to_stop() { return stopped_ ? first_reason_ : limit_reached(); }
+
+void Budget::stop(const std::string& reason) {
+  const std::scoped_lock lock(inspecting_);
+  if (!stopped_.exchange(true)) first_reason_ = reason;
+  throw Stopped(reason);
 }
 
 void Budget::inspect(double now) {
   const std::scoped_lock lock(inspecting_);
-  if (!limits_.megabytes) limits_.megabytes = default_memory_limit();
+  if (!limits_.megabytes) limits_.megabytes = default_memory_limit() / processes_on_this_machine();
   const std::uint64_t resident = resident_megabytes();
-  if (resident > *limits_.megabytes) {
-    throw Stopped(fmt::format("the memory limit of {} MB was reached", *limits_.megabytes));
-  }
+  memory_used_ = static_cast<double>(resident) / static_cast<double>(*limits_.megabytes);
   next_inspection_ = now + 0.005;
   if (!limits_.show_progress || now < next_progress_) return;
   next_progress_ = now + 0.25;

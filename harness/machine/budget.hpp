@@ -25,6 +25,9 @@ class Stopped : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+class Checkpoint;
+class Cluster;
+
 /// Any thread may use it.
 class Budget {
  public:
@@ -47,17 +50,38 @@ class Budget {
 
   [[nodiscard]] double elapsed() const;
 
+  /// Why work must stop, or has been stopped before. Empty if it may go on.
+  [[nodiscard]] std::string reason_to_stop();
+  [[noreturn]] void stop(const std::string& reason);
+  [[nodiscard]] bool has_stopped() const { return stopped_; }
+  /// While it is patient, `poll` throws only when memory is far past its limit. The work must then
+  /// ask for `reason_to_stop` at the points where it can be saved.
+  void set_patient(bool patient) { patient_ = patient; }
+  /// The time limit is counted from so many seconds after now.
+  void count_time_from(double seconds) { uncounted_ = elapsed() + seconds; }
+
+  /// If set, the searches are saved here, and shared with these other processes.
+  Checkpoint* checkpoint = nullptr;
+  Cluster* cluster = nullptr;
+
   /// Set from a signal handler.
   static std::atomic<bool> interrupted;
 
  private:
+  [[nodiscard]] std::string limit_reached();
   void inspect(double now);
 
   Limits limits_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::atomic<std::uint64_t> work_ = 0;
   std::atomic<double> next_inspection_ = 0.005;
+  /// As a share of the limit, when it was last looked at.
+  std::atomic<double> memory_used_ = 0;
+  double uncounted_ = 0;
+  bool patient_ = false;
+  std::atomic<bool> stopped_ = false;
   std::mutex inspecting_;
+  std::string first_reason_;
   const char* what_ = "states";
   double next_progress_ = 1;
   bool shown_ = false;

@@ -1,0 +1,62 @@
+// The other processes of a search that was started by mpirun or srun.
+//
+// Every process runs the same command, and makes the same calls here in the same order. Each call
+// carries a *topic*. If the topics differ, or a process has left, the call throws `Stopped` in all
+// of them, and so does every later one. A process that dies never answers, so no search can end
+// without it.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "harness/machine/digest.hpp"
+
+namespace snapcheck {
+
+class Cluster {
+ public:
+  /// Null unless this process is one of several that were started together. Throws `BadInput` if
+  /// Open MPI cannot be loaded.
+  [[nodiscard]] static std::unique_ptr<Cluster> join();
+
+  Cluster(const Cluster&) = delete;
+  Cluster& operator=(const Cluster&) = delete;
+  ~Cluster();
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+
+  /// Sends a message to each process, and returns the one from each.
+  std::vector<Words> exchange(Word topic, std::vector<Words> messages);
+  /// The same message for all.
+  std::vector<Words> gather(Word topic, const Words& message) {
+    return exchange(topic, std::vector(size_, message));
+  }
+  /// Waits for the others. Any that is still searching is told why it must stop. If none is, this
+  /// returns a line on what each has used. A second call does nothing.
+  std::vector<std::string> leave(const std::string& reason);
+
+ private:
+  struct Library;
+
+  Cluster();
+  [[nodiscard]] std::vector<Words> transfer(std::vector<Words> messages, const Words& incoming);
+  /// Throws `Stopped` unless all have the same topic. Returns how many words each will send here.
+  Words agree(Word topic, const std::vector<Words>& messages, const std::string& reason);
+
+  std::unique_ptr<Library> mpi_;
+  int rank_ = 0;
+  int size_ = 1;
+  std::uint64_t bytes_sent_ = 0;
+  /// Why no more can be exchanged. Empty while it can.
+  std::string broken_;
+};
+
+/// How many processes of this job share the machine's cores and memory. 1 without mpirun or srun.
+[[nodiscard]] int processes_on_this_machine();
+
+/// Text as a message, and back.
+[[nodiscard]] Words words_of(std::string_view text);
+[[nodiscard]] std::string text_of(const Words& words);
+
+}  // namespace snapcheck
