@@ -65,7 +65,7 @@ target_include_directories(snapcheck_internals INTERFACE ${PROJECT_SOURCE_DIR})
 target_include_directories(snapcheck_internals SYSTEM INTERFACE ${RELACY_INCLUDE_DIR} ${DTL_INCLUDE_DIR})
 target_compile_definitions(snapcheck_internals INTERFACE SNAPCHECK_VERSION="${PROJECT_VERSION}")
 set(linked_libraries Threads::Threads ${CMAKE_DL_LIBS} absl::flat_hash_map absl::flat_hash_set absl::node_hash_map
-                     absl::strings fmt::fmt spdlog::spdlog md4c-html)
+                     absl::strings absl::time fmt::fmt spdlog::spdlog md4c-html)
 target_link_libraries(snapcheck_internals INTERFACE ${linked_libraries} CLI11::CLI11
                                                     nlohmann_json::nlohmann_json)
 

@@ -34,7 +34,7 @@ prefix=\${pcfiledir}/${up}
 Name: snapcheck
 Description: ${PROJECT_DESCRIPTION}
 Version: ${PROJECT_VERSION}
-Requires: absl_flat_hash_map absl_flat_hash_set absl_node_hash_map absl_strings fmt spdlog md4c-html
+Requires: absl_flat_hash_map absl_flat_hash_set absl_node_hash_map absl_strings absl_time fmt spdlog md4c-html
 Cflags: -I\${prefix}/${CMAKE_INSTALL_INCLUDEDIR} -std=c++20 ${pkg_flags}
 Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} -lsnapcheck_main -lsnapcheck_algorithms -lsnapcheck -pthread
 ")

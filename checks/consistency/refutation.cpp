@@ -19,7 +19,9 @@ class Reasons {
     for (Cell i = 0; i < cells; ++i) {
       if (auto reason = out_of_date(i)) return *reason;
     }
-    for (Cell i = 0; i < cells; ++i) {
+    // Each pair of cells takes a pass over the history, so a huge one gets the general reason.
+    const bool affordable = ops_.size() * cells * cells < 200'000'000;
+    for (Cell i = 0; i < cells && affordable; ++i) {
       for (Cell j = 0; j < cells; ++j) {
         if (auto reason = skipped_write(i, j)) return *reason;
       }
@@ -37,12 +39,13 @@ class Reasons {
   [[nodiscard]] std::optional<Refutation> out_of_date(Cell i) const {
     if (defined(first_source(i, scan_.span.start))) return std::nullopt;
     if (!defined(first_source(i, initially))) {
-      return because(
-          fmt::format("but nothing had written {} to cell {} by then", scan_.result[i], i), {});
+      return because(fmt::format("but nothing had written {} to cell {} by then",
+                                 value_text(scan_.result[i]), i),
+                     {});
     }
     const OpId newer = latest_write(i, scan_.span.start);
     return because(fmt::format("but {} had replaced the {} in cell {} before the scan began",
-                               name_of(ops_, newer), scan_.result[i], i),
+                               name_of(ops_, newer), value_text(scan_.result[i]), i),
                    {newer});
   }
 

@@ -7,12 +7,18 @@
 // Two rules spare it every subset of the open writes. An open scan that matches memory is placed
 // at once, which can never hurt. And an open write whose cell gets written becomes `hidden`: it
 // could have gone just before that write, unseen, so it may return without being placed.
+//
+// If it may look ahead, there are two more. It never overwrites a value that some scan still needs
+// and that no write can bring back in time. And it places a write at once, without a choice, if
+// that must be its cell's next and no scan can need the old value first. With one writer a cell and
+// distinct values, every move is either ruled out or made at once, so the search never branches.
 #include "checks/consistency/whole_history.hpp"
-
-#include <absl/container/flat_hash_set.h>
 
 #include <algorithm>
 #include <optional>
+#include <unordered_set>
+
+#include "checks/consistency/demand.hpp"
 
 namespace snapcheck {
 namespace {
@@ -42,10 +48,18 @@ struct Configuration {
 
 class Search {
  public:
-  Search(Operations ops, const Poll& poll) : ops_(ops), poll_(poll) {
+  /// It looks ahead if it is given the `demand`.
+  Search(Operations ops, const Poll& poll, const Demand* demand)
+      : ops_(ops), poll_(poll), demand_(demand) {
     for (OpId id = 0; id < static_cast<OpId>(ops.size()); ++id) {
       const Operation& op = ops[id];
       if (!op.span.begun() || (op.is_scan() && !op.returned())) continue;
+      // A write that never returns, and that no scan can have seen, may as well never have
+      // happened.
+      if (demand != nullptr && !op.span.terminated() &&
+          demand->of(op.cell, op.value).scans.last_end() < op.span.start) {
+        continue;
+      }
       boundaries_.push_back({op.span.start, false, id});
       if (op.span.terminated()) boundaries_.push_back({op.span.end, true, id});
     }
@@ -89,7 +103,8 @@ class Search {
         if (open == at.open.end()) return false;
         at.open.erase(open);
       } else if (open != at.open.end()) {
-        break;
+        if (demand_ != nullptr) place_forced_writes(at);
+        if (std::ranges::count(at.open, boundary.op, &Open::op) != 0) break;
       }
     }
     return true;
@@ -107,9 +122,72 @@ class Search {
     }
     const Placement hidden_by = std::ranges::find(at.open, due, &Open::op)->hidden_by;
     if (defined(hidden_by)) place(stack_.emplace_back(at), due, hidden_by);
+    if (is_dead_end(at, due)) return;
     Configuration& next = stack_.emplace_back(at);
     write(next, due);
     place_matching_scans(next);
+  }
+
+  [[nodiscard]] Time now(const Configuration& at) const { return boundaries_[at.next].time; }
+
+  template <class Test>
+  [[nodiscard]] bool any_open(const Configuration& at, Test test) const {
+    return std::ranges::any_of(at.open, [&](const Open& open) { return test(ops_[open.op]); });
+  }
+
+  /// Whether an open write is sure to come next in its cell, with no scan of the old value before
+  /// it.
+  [[nodiscard]] bool is_forced(const Configuration& at, const Operation& w) const {
+    const Value old = at.memory[w.cell];
+    const auto in_the_way = [&](const Operation& op) {
+      return op.is_write() ? op.cell == w.cell && &op != &w : op.result[w.cell] == old;
+    };
+    return demand_->writes_to(w.cell).first_start_after(now(at)) >= w.span.end &&
+           demand_->of(w.cell, old).scans.first_start_after(now(at)) >= w.span.end &&
+           !any_open(at, in_the_way);
+  }
+
+  void place_forced_writes(Configuration& at) {
+    for (bool placed = true; std::exchange(placed, false);) {
+      for (std::size_t k = at.open.size(); k-- > 0;) {
+        const Open open = at.open[k];
+        // One that is hidden need not take the old value's place at all.
+        if (ops_[open.op].is_scan() || defined(open.hidden_by) || !is_forced(at, ops_[open.op]))
+          continue;
+        write(at, open.op);
+        placed = true;
+      }
+      if (placed) place_matching_scans(at);
+    }
+  }
+
+  /// Whether placing an open write now leaves some scan with no way to get its value.
+  [[nodiscard]] bool is_dead_end(const Configuration& at, OpId id) const {
+    const Operation& w = ops_[id];
+    if (demand_ == nullptr || at.memory[w.cell] == w.value) return false;
+    const auto is_on_offer = [&](Value value) {
+      return any_open(at, [&](const Operation& op) {
+        return op.is_write() && op.cell == w.cell && op.value == value && &op != &w;
+      });
+    };
+    // The scans that need the old value must get it back by the time that the first of them ends.
+    const Value old = at.memory[w.cell];
+    const Demand::OfValue& lost = demand_->of(w.cell, old);
+    Time needed_by = lost.scans.first_end_after(now(at));
+    Time leave_by = never;
+    for (const Open& open : at.open) {
+      const Operation& op = ops_[open.op];
+      if (op.is_write() || op.result[w.cell] == w.value) continue;
+      leave_by = std::min(leave_by, op.span.end);
+      if (op.result[w.cell] == old) needed_by = std::min(needed_by, op.span.end);
+    }
+    if (needed_by != never && lost.writes.first_start_after(now(at)) > needed_by &&
+        !is_on_offer(old))
+      return true;
+    // If nothing will write the new value again, it has to stay until its last scan has begun.
+    const Demand::OfValue& gained = demand_->of(w.cell, w.value);
+    return leave_by < gained.scans.last_start() &&
+           gained.writes.first_start_after(now(at)) == never && !is_on_offer(w.value);
   }
 
   /// Places the open writes that turn memory into a scan's result, if they all exist.
@@ -118,7 +196,7 @@ class Search {
     for (Cell i = 0; i < static_cast<Cell>(at.memory.size()); ++i) {
       if (at.memory[i] == ops_[scan].result[i]) continue;
       writes.push_back(supplier(at, i, ops_[scan].result[i]));
-      if (!defined(writes.back())) return;
+      if (!defined(writes.back()) || is_dead_end(at, writes.back())) return;
     }
     Configuration& next = stack_.emplace_back(at);
     for (const OpId id : writes) write(next, id);
@@ -146,7 +224,8 @@ class Search {
     at.memory[ops_[id].cell] = ops_[id].value;
     for (Open& open : at.open) {
       const Operation& op = ops_[open.op];
-      if (op.is_write() && op.cell == ops_[id].cell) open.hidden_by = at.last;
+      if (op.is_write() && op.cell == ops_[id].cell && op.span.terminated())
+        open.hidden_by = at.last;
     }
   }
 
@@ -187,16 +266,23 @@ class Search {
 
   Operations ops_;
   const Poll& poll_;
+  const Demand* demand_;
   std::vector<Boundary> boundaries_;
   std::vector<Configuration> stack_;
   std::vector<Placed> trail_;
-  absl::flat_hash_set<std::vector<Value>> seen_;
+  /// Not Abseil's set, which does not survive running out of memory.
+  std::unordered_set<std::vector<Value>, absl::Hash<std::vector<Value>>> seen_;
 };
 
 }  // namespace
 
 Linearization linearize(Operations ops, const Cells& initial, const Poll& poll) {
-  return Search(ops, poll).run(initial);
+  return Search(ops, poll, nullptr).run(initial);
+}
+
+Linearization linearize_looking_ahead(Operations ops, const Cells& initial, const Poll& poll) {
+  const Demand demand(ops, static_cast<int>(initial.size()));
+  return Search(ops, poll, &demand).run(initial);
 }
 
 }  // namespace snapcheck

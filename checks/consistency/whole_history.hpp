@@ -23,4 +23,10 @@ struct Linearization {
 
 [[nodiscard]] Linearization linearize(Operations ops, const Cells& initial, const Poll& poll = {});
 
+/// The same verdict, and far sooner where many operations overlap. The operations must be in order
+/// of their starts, and none may have failed. `stuck_at` is only an operation before whose end
+/// there is still a linearization.
+[[nodiscard]] Linearization linearize_looking_ahead(Operations ops, const Cells& initial,
+                                                    const Poll& poll = {});
+
 }  // namespace snapcheck

@@ -6,7 +6,13 @@
 
 namespace snapcheck {
 
-std::string to_text(const Cells& cells) { return fmt::format("({})", fmt::join(cells, ",")); }
+std::string value_text(Value value) { return value == unwritten ? "nil" : std::to_string(value); }
+
+std::string to_text(const Cells& cells) {
+  std::vector<std::string> values(cells.size());
+  std::ranges::transform(cells, values.begin(), value_text);
+  return fmt::format("({})", fmt::join(values, ","));
+}
 
 std::string to_text(const Operation& op) {
   return op.is_scan() ? "scan" : fmt::format("w{}={}", op.cell, op.value);

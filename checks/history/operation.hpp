@@ -19,6 +19,10 @@ using OpId = Id<struct OpTag>;
 /// The contents of all the cells.
 using Cells = std::vector<Value>;
 
+/// What a cell of a recorded history holds at first, where that must differ from every value
+/// written.
+inline constexpr Value unwritten = std::numeric_limits<Value>::min();
+
 /// When the initial values were written.
 inline constexpr Time initially = -1;
 /// The end of a pending event, and the start of one that has not begun.
@@ -63,6 +67,8 @@ struct Operation {
 
 using Operations = std::span<const Operation>;
 
+/// "2", or "nil" for `unwritten`.
+[[nodiscard]] std::string value_text(Value value);
 /// "(2,4)"
 [[nodiscard]] std::string to_text(const Cells& cells);
 /// "w0=2" or "scan", as in a scenario.

@@ -129,6 +129,23 @@ std::string command_for(const std::string& program, const Problem& problem, cons
   }
 }
 
+std::terminate_handler earlier_terminate = nullptr;
+
+/// Memory can also run out where nothing may throw, as when a library frees a tree. That is no
+/// crash.
+[[noreturn]] void on_terminate() {
+  try {
+    if (std::current_exception()) throw;
+  } catch (const std::bad_alloc&) {
+    std::fputs("error: memory ran out\n", stderr);
+    std::_Exit(static_cast<int>(Exit::incomplete));
+  } catch (...) {
+    // The handler that was there before says what it was.
+  }
+  earlier_terminate();
+  std::abort();
+}
+
 /// Tools such as `timeout` send a signal twice, so a second one must not cut the report short.
 void on_interrupt(int /*signal*/) { Budget::interrupted = true; }
 
@@ -181,6 +198,7 @@ int command_line(int argc, const char* const* argv) {
   action.sa_handler = on_interrupt;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  earlier_terminate = std::set_terminate(on_terminate);
   const std::vector<std::string> words(argv, argv + argc);
   std::unique_ptr<Cluster> cluster;
   try {

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <iconv.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -71,14 +72,20 @@ std::string read_text(const std::string& path, std::size_t most_megabytes) {
   const File file = path == "-" ? File(stdin, [](std::FILE*) { return 0; })
                                 : File(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) cannot("read", path, errno);
+  const auto require_within_limit = [&](std::size_t size) {
+    if (size <= most_megabytes << 20) return;
+    throw BadInput(
+        fmt::format("'{}' is too large: the limit is {} MB", printable(path), most_megabytes));
+  };
   std::string bytes;
+  if (struct stat facts{}; fstat(fileno(file.get()), &facts) == 0 && S_ISREG(facts.st_mode)) {
+    require_within_limit(facts.st_size);
+    bytes.reserve(facts.st_size);
+  }
   std::array<char, 1 << 16> buffer{};
   while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
+    require_within_limit(bytes.size() + count);
     bytes.append(buffer.data(), count);
-    if (bytes.size() > most_megabytes << 20) {
-      throw BadInput(
-          fmt::format("'{}' is too large: the limit is {} MB", printable(path), most_megabytes));
-    }
   }
   if (std::ferror(file.get()) != 0) cannot("read", path, errno);
   if (const char* encoding = wide_encoding(bytes))

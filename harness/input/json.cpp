@@ -55,6 +55,10 @@ const Json& Record::field(const char* key) const {
   return json_[key];
 }
 
+Record Record::part(const char* key) const {
+  return {field(key), fmt::format("{}, in \"{}\"", place_, key)};
+}
+
 std::string Record::text(const char* key) const {
   if (!field(key).is_string()) fail(fmt::format("\"{}\" must be a string", key));
   return field(key);

@@ -30,6 +30,8 @@ class Record {
   /// Whether a field is there and not null.
   [[nodiscard]] bool has(const char* key) const;
   [[nodiscard]] const Json& field(const char* key) const;
+  /// A field that is itself an object.
+  [[nodiscard]] Record part(const char* key) const;
   [[nodiscard]] std::string text(const char* key) const;
   /// False if it is not there.
   [[nodiscard]] bool flag(const char* key) const;

@@ -89,27 +89,49 @@ def several_processes(spin_seconds):
               f"{sum(sent for _, sent in used) / states:.1f} | {run.seconds / spin_seconds:.2f} |", flush=True)
 
 
-def history(operations, processes=20):
-    """A true history of an atomic object: one cell for each process, and values that repeat."""
-    dice, memory, running = random.Random(1), [0] * processes, {}
-    with open("history.jsonl", "w", encoding="utf-8") as file:
-        for _ in range(3 * operations):
-            p = dice.randrange(processes)
-            op = running.get(p)
-            if op is None:
-                write = dice.random() < 0.5
-                op = running[p] = {"process": p, "type": "invoke", "f": "write" if write else "scan",
-                                   "value": [p, dice.randrange(3)] if write else None}
-            elif op["type"] == "invoke":
-                if op["f"] == "write":
-                    memory[p] = op["value"][1]
-                op.update(type="ok", value=op["value"] or list(memory))
+def history(operations, processes, cells, values=None, single_writer=False, crashes=0, wrong=False):
+    """A history of an atomic object. Values are distinct unless there are only so many. If `wrong`, the last scan is."""
+    dice, memory, running = random.Random(1), [0] * cells, {}
+    crashing = set(dice.sample(range(operations), crashes))
+    begun, first_write, records = 0, None, []
+    while begun < operations or running:
+        p = dice.randrange(processes)
+        op = running.get(p)
+        if op is None:
+            if begun == operations:
                 continue
-            else:
-                del running[p]
-            print(json.dumps(op), file=file)
-    run = measure([SNAPCHECK, "history", "history.jsonl", "--json"], 5)
+            write = [p if single_writer else dice.randrange(cells), dice.randrange(values) if values else begun + 1]
+            op = running[p] = {"process": p, "type": "invoke", "f": "scan", "value": None, "crashes": begun in crashing}
+            if op["crashes"] or dice.random() < 0.5:
+                op.update(f="write", value=write)
+            begun += 1
+        elif op["type"] == "invoke":
+            if op["f"] == "write" and (not op["crashes"] or dice.random() < 0.5):
+                memory[op["value"][0]] = op["value"][1]
+                first_write = first_write or op["value"]
+            op.update(type="info" if op["crashes"] else "ok", value=op["value"] or list(memory))
+            continue
+        else:
+            del running[p]
+        records.append(json.dumps(op))
+    if wrong:
+        memory[first_write[0]] = -1 if values else first_write[1]
+        records += [json.dumps({"process": 0, "type": kind, "f": "scan", "value": memory}) for kind in ("invoke", "ok")]
+    Path("history.jsonl").write_text("\n".join(records), encoding="utf-8")
+    run = measure([SNAPCHECK, "history", "history.jsonl", "--json"], 3, status=int(wrong))
     return run, json.loads(run.output)["operations"]
+
+
+def histories(spin_seconds):
+    table("Recorded histories", "history", "operations", "time", "memory", "share of SPIN's time")
+    for name, result in [
+        ("20 processes, 20 cells, one writer each, 3 values", history(50_000, 20, 20, values=3, single_writer=True)),
+        ("5 processes, 4 cells, 5 values, 50 crashed writes, a wrong scan", history(2000, 5, 4, values=5, crashes=50, wrong=True)),
+        ("200 processes, 200 cells, one writer each, distinct values", history(2000, 200, 200, single_writer=True)),
+        ("the same, with a stale scan", history(2000, 200, 200, single_writer=True, wrong=True)),
+        ("64 processes, 4 cells, distinct values", history(20_000, 64, 4)),
+    ]:
+        row(name, result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
 
 def main():
@@ -171,9 +193,7 @@ def main():
             result = check(model, scenario, *options, jobs=2, repeats=1 if slow else 3)
             row(" ".join([f"{model}, `{scenario}`", *options]), result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
-    table("Recorded histories", "history", "operations", *figures)
-    for operations in (500, 5_000, 50_000):
-        row("20 processes", history(operations))
+    histories(spin_seconds)
 
 
 with tempfile.TemporaryDirectory() as scratch:

@@ -1,3 +1,4 @@
+#include "checks/consistency/long_history.hpp"
 #include "checks/consistency/refutation.hpp"
 #include "checks/consistency/sequential.hpp"
 #include "checks/consistency/step_by_step.hpp"
@@ -89,6 +90,86 @@ TEST(Linearizability, AgreesWithBruteForceOverAllOrders) {
   }
   EXPECT_GT(violated, rounds / 10);
   EXPECT_LT(violated, rounds * 9 / 10);
+}
+
+/// What the shortcuts for recorded histories depend on.
+struct Shape {
+  int ops;
+  int processes;
+  bool distinct_values;
+  bool single_writer;
+  /// One in this many operations fails or never returns, and one scan in this many is wrong.
+  int odds;
+};
+
+/// Of an atomic object, but for the scans that are made wrong.
+std::vector<Operation> recorded_history(Random& random, const Shape& shape) {
+  std::vector<Operation> ops;
+  std::vector<OpId> open(shape.processes, undefined);
+  std::vector<bool> took_effect;
+  std::vector<Cells> past{Cells(cells)};
+  const auto rarely = [&] { return between(random, 1, shape.odds) == 1; };
+  for (Time time = 0; time < 4 * shape.ops; ++time) {
+    const ThreadId t = between(random, 0, shape.processes - 1);
+    if (!defined(open[t])) {
+      if (std::ssize(ops) == shape.ops) continue;
+      open[t] = static_cast<OpId>(ops.size());
+      const bool write = between(random, 0, 2) != 0 && (t < cells || !shape.single_writer);
+      ops.push_back({t,
+                     write ? OpKind::write : OpKind::scan,
+                     shape.single_writer ? t % cells : between(random, 0, 1),
+                     shape.distinct_values ? time + 1 : between(random, 0, 2),
+                     {},
+                     {time}});
+      took_effect.push_back(false);
+    } else if (Operation& op = ops[open[t]]; !took_effect[open[t]]) {
+      took_effect[open[t]] = true;
+      if (op.is_write()) past.emplace_back(Cells(past.back()))[op.cell] = op.value;
+      if (op.is_scan()) op.result = past.back();
+    } else {
+      open[t] = undefined;
+      if (rarely()) continue;
+      op.span.end = time;
+      op.failed = rarely();
+      const Cell cell = between(random, 0, 1);
+      const int latest = static_cast<int>(past.size()) - 1;
+      if (op.is_scan() && rarely())
+        op.result[cell] = past[between(random, std::max(0, latest - 4), latest)][cell];
+    }
+  }
+  return ops;
+}
+
+/// `truth` says whether the history has a linearization up to a time.
+template <class Truth>
+void expect_judged_rightly(int rounds, int size, int odds, Truth truth) {
+  Random random(3);
+  int violated = 0;
+  for (int round = 0; round < rounds; ++round) {
+    const std::vector<Operation> ops = recorded_history(
+        random, {size, between(random, 2, 7), round % 2 == 0, round % 4 < 2, odds});
+    HistoryVerdict verdict;
+    judge_history(ops, Cells(cells), {}, verdict);
+    ASSERT_EQ(verdict.found.exists(), truth(ops, never - 1)) << "round " << round;
+    if (verdict.found.exists()) {
+      ASSERT_TRUE(is_linearization(ops, Cells(cells), verdict.found.order)) << "round " << round;
+      continue;
+    }
+    ++violated;
+    const Time end = ops[verdict.found.stuck_at].span.end;
+    ASSERT_TRUE(verdict.shortest && !truth(ops, end) && truth(ops, end - 1)) << "round " << round;
+  }
+  EXPECT_GT(violated, rounds / 20);
+  EXPECT_LT(violated, rounds * 9 / 10);
+}
+
+TEST(LongHistory, AgreesWithBruteForce) { expect_judged_rightly(60'000, 9, 4, linearizable_until); }
+
+TEST(LongHistory, AgreesWithTheSearchThatDoesNotLookAhead) {
+  expect_judged_rightly(20'000, 40, 20, [](const std::vector<Operation>& ops, Time time) {
+    const Linearization found = linearize(ops, Cells(cells));
+    return found.exists() || ops[found.stuck_at].span.end > time;
+  });
 }
 
 TEST(Linearizability, AsARunningStateAgreesWithBruteForce) {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "checks/consistency/whole_history.hpp"
-#include "harness/input/history_file.hpp"
+#include "checks/consistency/long_history.hpp"
+#include "harness/input/history/history_file.hpp"
 #include "harness/input/json.hpp"
 #include "tests/support/encodings.hpp"
 #include "tests/support/support.hpp"
@@ -90,7 +90,7 @@ TEST_F(RecordedHistoryFile, StartsFromTheInitialValue) {
 
 TEST_F(RecordedHistoryFile, LoadsHoweverItWasSaved) {
   std::vector<std::string> forms = saved_every_way(stale);
-  forms.push_back(absl::StrReplaceAll(stale, {{"{", R"({"time":1.5,"note":{"a":"]},\""},)"}}));
+  forms.push_back(absl::StrReplaceAll(stale, {{"{", R"({"node":1.5,"note":{"a":"]},\""},)"}}));
   forms.push_back(
       "[\n" +
       absl::StrReplaceAll(forms.back().substr(0, forms.back().size() - 1), {{"\n", ",\n"}}) +
@@ -116,7 +116,7 @@ TEST_F(RecordedHistoryFile, AMalformedLineIsNamed) {
             "line 1: a reply for process 3, which has invoked nothing"},
            {write + line(0, "ok", "scan", "[0]"), "line 2: this reply does not match w0=5"},
            {write + line(0, "ok", "write", "[0,6]"), "line 2: this reply does not match w0=5"},
-           {line(0, "invoke", "read"), R"(line 1: "f" must be)"},
+           {line(0, "invoke", "cas"), R"(line 1: "f" must be)"},
            {line(0, "done", "scan"), R"(line 1: "type" must be)"},
            {line(0, "invoke", "write", "5"), "must be [cell, value]"},
            {line(0, "invoke", "write", "[0,1.5]"), "must be a whole number"},
@@ -137,7 +137,10 @@ TEST_F(RecordedHistoryFile, TenTimesTheLengthTakesAboutTenTimesTheSearch) {
   const auto work = [](int operations) {
     const RecordedHistory history = parse_history(atomic_history(operations, 12, 6), "");
     int polls = 0;
-    EXPECT_TRUE(linearize(history.ops, Cells(history.cells), [&] { ++polls; }).exists());
+    HistoryVerdict verdict;
+    judge_history(
+        history.ops, history.initial, [&] { ++polls; }, verdict);
+    EXPECT_TRUE(verdict.found.exists());
     return polls;
   };
   const int brief = work(5000);
@@ -146,11 +149,107 @@ TEST_F(RecordedHistoryFile, TenTimesTheLengthTakesAboutTenTimesTheSearch) {
 }
 
 TEST_F(RecordedHistoryFile, ASearchThatOutgrowsItsLimitIsIncomplete) {
-  // Many overlapping writers of few values, and then a scan that nothing explains.
-  const std::string hard = atomic_history(3000, 200, 8) + scan(999, "[9,9,9,9,9,9,9,9]");
-  const CommandResult result = judged(hard, {"--time-limit", "0.3"});
+  // Many overlapping writers of few values.
+  const CommandResult result = judged(atomic_history(3000, 400, 8), {"--time-limit", "0.3"});
   EXPECT_EQ(result.status, 3);
   EXPECT_THAT(result.output, HasSubstr("INCOMPLETE: the time limit"));
+}
+
+TEST_F(RecordedHistoryFile, AViolationThatIsFoundEarlyOutlastsTheLimit) {
+  const std::string hard = atomic_history(3000, 400, 8) + scan(999, "[9,9,9,9,9,9,9,9]");
+  const CommandResult result = judged(hard, {"--time-limit", "2", "--json"});
+  EXPECT_EQ(result.status, 1);
+  EXPECT_EQ(Json::parse(result.output)["counterexample"]["shortest"], false);
+}
+
+TEST_F(RecordedHistoryFile, RunningOutOfMemoryIsIncomplete) {
+  write_file("h.jsonl", atomic_history(3000, 400, 8));
+  write_file("long.jsonl", atomic_history(600'000, 4, 8));
+  for (const char* file : {"h.jsonl", "long.jsonl"}) {
+    const CommandResult result =
+        shell(fmt::format("ulimit -v 150000; snapcheck history {} 2>&1", file));
+    EXPECT_EQ(result.status, 3) << result.output;
+    EXPECT_THAT(result.output, HasSubstr("memory"));
+  }
+}
+
+TEST_F(RecordedHistoryFile, WhatIsTooLargeIsRefusedWithoutBeingHeld) {
+  write_file("huge.jsonl", "");
+  std::filesystem::resize_file("huge.jsonl", std::uintmax_t{3} << 30);
+  std::string zeros;
+  for (int cell = 0; cell < 20'000'000; ++cell) zeros += "0,";
+  write_file("wide.jsonl", scan(0, "[" + zeros + "0]"));
+  write_file("wide.edn", "{:process 0 :type :ok :f :scan :value [" + zeros + "0]}");
+  write_file("wide.csv", "process,type,f,value\n0,ok,scan,\"" + zeros + "0\"");
+  for (const char* file : {"huge.jsonl", "wide.jsonl", "wide.edn", "wide.csv"}) {
+    const CommandResult result =
+        shell(fmt::format("ulimit -v 400000; snapcheck history {} 2>&1", file));
+    EXPECT_EQ(result.status, 2) << file;
+    EXPECT_THAT(result.output, HasSubstr("too large"));
+  }
+}
+
+TEST_F(RecordedHistoryFile, APassWithNoScanSaysSo) {
+  const std::string unanswered = write + line(1, "invoke", "scan") + line(1, "info", "scan");
+  EXPECT_EQ(judged(unanswered).status, 0);
+  EXPECT_THAT(judged(unanswered).output, HasSubstr("no scan"));
+  EXPECT_THAT(judged(unanswered, {"--json"}).output, HasSubstr("no scan"));
+  EXPECT_THAT(judged(scan(0, "[0]")).output, Not(HasSubstr("Warning")));
+}
+
+TEST_F(RecordedHistoryFile, NilIsNotAValueThatWasWritten) {
+  const auto after_writing = [](const char* given, const char* result) {
+    return judged(line(0, "invoke", "write", given) + line(0, "ok", "write") + scan(1, result))
+        .status;
+  };
+  EXPECT_EQ(after_writing("[0,5]", "[5,null]"), 0);
+  EXPECT_EQ(after_writing("[0,5]", "[null,null]"), 1);
+  EXPECT_EQ(after_writing("[0,0]", "[0,null]"), 0);
+  EXPECT_EQ(after_writing("[0,0]", "[null,null]"), 1);
+}
+
+/// A write of 5 by one process and then a scan of 0 by another, with these further fields on their
+/// lines.
+std::string stamped(const std::array<const char*, 4>& fields) {
+  const std::array lines{line(0, "invoke", "write", "[0,5]"), line(0, "ok", "write"),
+                         line(1, "invoke", "scan"), line(1, "ok", "scan", "[0]")};
+  std::string text;
+  for (std::size_t k = 0; k < lines.size(); ++k)
+    text += fmt::format("{{{}{}", fields.at(k), lines.at(k).substr(1));
+  return text;
+}
+
+TEST_F(RecordedHistoryFile, IsOrderedByIndexOrElseByTimeOrElseByLine) {
+  const auto expect = [](const std::array<const char*, 4>& fields, int status,
+                         const std::string& warning) {
+    const CommandResult result = judged(stamped(fields), {"--json"});
+    EXPECT_EQ(result.status, status) << stamped(fields);
+    const Json found = Json::parse(result.output)["warning"];
+    EXPECT_EQ(found.is_null(), warning.empty()) << found;
+    EXPECT_THAT(found.dump(), HasSubstr(warning));
+  };
+  expect({R"("time":7,)", R"("time":8,)", R"("time":1,)", R"("time":2,)"}, 0, "");
+  expect({R"("index":7,)", R"("index":8,)", R"("index":1,)", R"("index":2,)"}, 0, "");
+  expect({R"("time":1,)", R"("time":2,)", R"("time":2,)", R"("time":3,)"}, 0, "");
+  expect({R"("time":1,)", R"("time":2,)", R"("time":2.5,)", R"("time":3,)"}, 1, "");
+  // As doubles, these would all be one time.
+  expect({R"("time":1700000000000000001,)", R"("time":1700000000000000002,)",
+          R"("time":1700000000000000003,)", R"("time":1700000000000000004,)"},
+         1, "");
+  expect({R"("time":"2024-05-01T13:00:00+01:00",)", R"("time":"2024-05-01T13:00:01+01:00",)",
+          R"("time":"2024-05-01T12:00:02Z",)", R"("time":"2024-05-01T12:00:03Z",)"},
+         1, "");
+  expect({R"("time":7,)", R"("time":8,)", R"("time":1,)", ""}, 1, "Only some");
+  expect({R"("time":7,"index":0,)", R"("time":8,"index":1,)", R"("time":1,"index":2,)",
+          R"("time":2,"index":3,)"},
+         1, "disagree");
+}
+
+TEST_F(RecordedHistoryFile, ATieThatSwapsAProcesssOwnCallsIsWarnedOf) {
+  const CommandResult result =
+      judged("process,f,value,call,return\n0,write,0 5,1,2\n0,scan,[0],2,3\n");
+  EXPECT_EQ(result.status, 0);
+  EXPECT_THAT(unwrapped(result.output), HasSubstr("this order swaps them"));
 }
 
 }  // namespace

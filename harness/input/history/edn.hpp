@@ -1,0 +1,57 @@
+// Reads EDN, the notation of Clojure in which Jepsen writes its histories.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "harness/input/json.hpp"
+
+namespace snapcheck {
+
+/// A record of a history that is longer than this is refused, before it takes much memory.
+inline constexpr std::size_t most_record_bytes = 4 << 20;
+/// Nor may it have more fields than this, each of which is compared with all before it.
+inline constexpr std::size_t most_record_fields = 10'000;
+
+/// The message for a record that is past either limit.
+inline constexpr std::string_view record_too_large =
+    "the record is too large: the limits are 4 MB and 10,000 fields, and a scan may have 4096 "
+    "cells";
+
+/// Gives each value as JSON. A keyword or a symbol is its name, a list or a set is an array, and a
+/// tagged value is what follows the tag. Its functions throw `BadInput`.
+class EdnReader {
+ public:
+  /// Errors give `name`, and if it is a whole file, the line.
+  EdnReader(std::string_view text, std::string name, bool whole_file)
+      : text_(text), name_(std::move(name)), whole_file_(whole_file) {}
+
+  /// Skips space and comments, and says whether that is all that is left.
+  [[nodiscard]] bool at_end();
+  /// Takes the next character, if it is this one.
+  bool take(char mark);
+  [[nodiscard]] Json read();
+  /// Of what is next, once `at_end` has been asked.
+  [[nodiscard]] int line() const { return line_; }
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  Json value(int depth);
+  Json list(char close, int depth);
+  Json map(int depth);
+  Json after_hash(int depth);
+  Json string();
+  std::string_view word();
+  void skip_space(int depth);
+  char next();
+
+  std::string_view text_;
+  std::string name_;
+  bool whole_file_;
+  std::size_t at_ = 0;
+  /// Of the value in hand.
+  std::size_t start_ = 0;
+  int line_ = 1;
+};
+
+}  // namespace snapcheck

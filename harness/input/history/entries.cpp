@@ -1,0 +1,161 @@
+#include "harness/input/history/entries.hpp"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
+#include <absl/strings/str_replace.h>
+#include <absl/time/time.h>
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "harness/input/errors.hpp"
+
+namespace snapcheck {
+namespace {
+
+/// Jepsen's keywords may keep their colon.
+std::string keyword(const Record& record, const char* key) {
+  const std::string word = absl::AsciiStrToLower(absl::StripAsciiWhitespace(record.text(key)));
+  return word.starts_with(':') ? word.substr(1) : word;
+}
+
+/// The first of the names that the record has, or else the first.
+const char* name_among(const Record& record, std::initializer_list<const char*> names) {
+  const auto* found =
+      std::ranges::find_if(names, [&](const char* name) { return record.has(name); });
+  return found == names.end() ? *names.begin() : *found;
+}
+
+std::string process_in(const Record& record, const char* key) {
+  const Json& process = record.field(key);
+  return process.is_string() ? process.get<std::string>() : std::to_string(record.number(key));
+}
+
+OpKind kind_in(const Record& record) {
+  const char* key = name_among(record, {"f", "op"});
+  const std::string f = keyword(record, key);
+  if (f == "write") return OpKind::write;
+  if (f == "scan" || f == "read" || f == "snapshot") return OpKind::scan;
+  record.fail(fmt::format(R"("{}" must be "write", or "scan", "read" or "snapshot", not "{}")", key,
+                          printable(f)));
+}
+
+Entry::Type type_in(const Record& record) {
+  constexpr std::array<std::string_view, 4> names{"invoke", "ok", "fail", "info"};
+  const std::string type = keyword(record, "type");
+  const auto* found = std::ranges::find(names, type);
+  if (found != names.end()) return static_cast<Entry::Type>(found - names.begin());
+  record.fail(
+      fmt::format(R"("type" must be "invoke", "ok", "fail" or "info", not "{}")", printable(type)));
+}
+
+/// A number, or a date and time in the manner of ISO 8601. Nothing if it is neither.
+std::optional<Stamp> stamp_in(const Record& record, const char* key) {
+  if (!record.has(key)) return std::nullopt;
+  const Json& json = record.field(key);
+  if (json.is_number_unsigned()) return json.get<std::uint64_t>();
+  if (json.is_number_integer()) return json.get<std::int64_t>();
+  if (json.is_number()) return json.get<double>();
+  const std::string text = json.is_string() ? json.get<std::string>() : "";
+  if (std::int64_t whole = 0; absl::SimpleAtoi(text, &whole)) return whole;
+  if (double real = 0; absl::SimpleAtod(text, &real) && std::isfinite(real)) return real;
+  for (const char* format : {"%Y-%m-%dT%H:%M:%E*S%Ez", "%Y-%m-%dT%H:%M:%E*S"}) {
+    if (absl::Time time;
+        absl::ParseTime(format, absl::StrReplaceAll(text, {{" ", "T"}}), &time, nullptr))
+      return absl::ToUnixNanos(time);
+  }
+  return std::nullopt;
+}
+
+/// Its value is `[cell, value]`, or else it has a field for each.
+void read_write(const Record& record, Entry& entry) {
+  const Json& value = record.field("value");
+  const char* cell_key = name_among(record, {"cell", "key"});
+  const bool apart = record.has(cell_key) && !value.is_array();
+  if (!apart && (!value.is_array() || value.size() != 2))
+    record.fail(R"(a write's "value" must be [cell, value], unless there is a "cell")");
+  const std::int64_t cell = record.whole(apart ? record.field(cell_key) : value[0], "the cell");
+  if (cell < 0 || cell >= most_recorded_cells) {
+    record.fail(
+        fmt::format("cell {} is out of range: the limit is {} cells", cell, most_recorded_cells));
+  }
+  entry.op.cell = static_cast<Cell>(cell);
+  entry.op.value = record.whole(apart ? value : value[1], "the value");
+  entry.states_write = true;
+}
+
+void read_result(const Record& record, const Json& value, Entry& entry) {
+  if (!value.is_array() || value.empty() || value.size() > most_recorded_cells) {
+    record.fail(fmt::format(R"(a scan's "value" must be an array of 1 to {} numbers)",
+                            most_recorded_cells));
+  }
+  for (const Json& element : value) {
+    if (element.is_null()) entry.nils.push_back(static_cast<Cell>(entry.op.result.size()));
+    entry.op.result.push_back(element.is_null() ? 0
+                                                : record.whole(element, "each value of a scan"));
+  }
+}
+
+Entry event_in(const Record& record) {
+  Entry entry{type_in(record), process_in(record, "process"), {.kind = kind_in(record)}};
+  const bool echoes =
+      entry.type == Entry::Type::ok && record.has("value") && record.field("value").is_array();
+  if (entry.op.is_write() && (entry.type == Entry::Type::invoke || echoes))
+    read_write(record, entry);
+  if (entry.op.is_scan() && entry.type == Entry::Type::ok)
+    read_result(record, record.field("value"), entry);
+  // A field that is there and cannot be read is not a number, so that it can be warned of.
+  const auto stamp = [&](const char* key) {
+    return record.has(key) ? std::optional(stamp_in(record, key).value_or(NAN)) : std::nullopt;
+  };
+  entry.time = stamp("time");
+  entry.index = stamp("index");
+  return entry;
+}
+
+/// As Porcupine has them, or with the fields of the input beside the others.
+std::pair<Entry, Entry> operation_in(const Record& record) {
+  const Record input = record.has("input") ? record.part("input") : record;
+  const char* process = name_among(record, {"clientid", "process", "client"});
+  Entry call{Entry::Type::invoke,
+             record.has(process) ? process_in(record, process) : "0",
+             {.kind = kind_in(input)}};
+  if (call.op.is_write()) read_write(input, call);
+  Entry reply{
+      record.has("type") ? type_in(record) : Entry::Type::ok, call.process, {.kind = call.op.kind}};
+  call.reply_follows = true;
+  call.time = stamp_in(record, "call");
+  reply.time = record.has("return") ? stamp_in(record, "return") : call.time;
+  if (!call.time || !reply.time)
+    record.fail(R"("call" and "return" must be numbers, or times such as 2024-05-01T12:00:00.5Z)");
+  if (reply.time < call.time) record.fail(R"("return" is before "call")");
+  if (!record.has("return") || reply.type == Entry::Type::invoke) reply.type = Entry::Type::info;
+  if (call.op.is_scan() && reply.type == Entry::Type::ok) {
+    const char* key = name_among(record, {"output", "value"});
+    const bool wrapped = record.field(key).is_object();
+    const Record output = wrapped ? record.part(key) : record;
+    read_result(record, output.field(wrapped ? name_among(output, {"value", "values"}) : key),
+                reply);
+  }
+  return {call, reply};
+}
+
+}  // namespace
+
+void add_entries(const Record& record, int line, std::vector<Entry>& entries) {
+  if (record.has("process") && record.field("process").is_string() &&
+      keyword(record, "process") == "nemesis")
+    return;
+  if (record.has("call")) {
+    auto [call, reply] = operation_in(record);
+    call.line = reply.line = line;
+    entries.push_back(std::move(call));
+    entries.push_back(std::move(reply));
+  } else if (entries.empty() && !record.has("type") && !record.has("process")) {
+    record.fail(fmt::format(R"(it has neither a "type" nor a "call". {})", history_forms));
+  } else {
+    entries.emplace_back(event_in(record)).line = line;
+  }
+}
+
+}  // namespace snapcheck

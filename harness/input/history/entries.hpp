@@ -1,0 +1,39 @@
+// What the records of a history say, before they are put in order and paired up.
+#pragma once
+
+#include <optional>
+
+#include "checks/history/operation.hpp"
+#include "harness/input/history/records.hpp"
+
+namespace snapcheck {
+
+inline constexpr int most_recorded_cells = 4096;
+
+/// A time or an index. It holds any 64-bit number exactly.
+using Stamp = long double;
+
+/// A call or a reply.
+struct Entry {
+  enum class Type : std::uint8_t { invoke, ok, fail, info };
+
+  Type type = Type::invoke;
+  std::string process = {};
+  /// Its kind, and of the rest what this entry gives.
+  Operation op = {};
+  /// The cells for which a scan returned nil.
+  std::vector<Cell> nils = {};
+  /// A reply to a write need not repeat its cell and value.
+  bool states_write = false;
+  /// Its record held the whole operation, and the next entry is its reply.
+  bool reply_follows = false;
+  std::optional<Stamp> time = {};
+  std::optional<Stamp> index = {};
+  int line = 0;
+};
+
+/// Adds none for Jepsen's nemesis, one for an event, and two for a whole operation. Throws
+/// `BadInput`.
+void add_entries(const Record& record, int line, std::vector<Entry>& entries);
+
+}  // namespace snapcheck

@@ -1,0 +1,135 @@
+#include "harness/input/history/records.hpp"
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+#include <fmt/format.h>
+
+#include "harness/input/errors.hpp"
+#include "harness/input/history/edn.hpp"
+
+namespace snapcheck {
+namespace {
+
+constexpr std::string_view space = " \t\r\n\x1a";
+
+/// "ClientId", "client_id" and ":client-id" are all one name.
+Json with_plain_names(Json json) {
+  if (!json.is_object()) return json;
+  Json plain = Json::object();
+  for (auto field = json.begin(); field != json.end(); ++field) {
+    const std::string name = absl::StrReplaceAll(absl::AsciiStrToLower(field.key()),
+                                                 {{"_", ""}, {"-", ""}, {" ", ""}, {":", ""}});
+    // Of two that differ only in that way, the one that was plain already counts.
+    if (name == field.key() || !plain.contains(name))
+      plain[name] = name == "input" || name == "output" ? with_plain_names(std::move(*field))
+                                                        : std::move(*field);
+  }
+  return plain;
+}
+
+class Cutter {
+ public:
+  Cutter(std::string_view text, const std::string& name, const RecordSink& take)
+      : text_(text), name_(name), take_(take) {}
+
+  void run() {
+    const auto after = [&](std::size_t at) {
+      return std::min(text_.find_first_not_of(space, at), text_.size());
+    };
+    const auto is = [&](std::size_t at, std::string_view marks) {
+      return at < text_.size() && marks.find(text_[at]) != std::string_view::npos;
+    };
+    const std::size_t first = after(0);
+    if (first == text_.size()) return;
+    const std::size_t record = is(first, "[(") ? after(first + 1) : first;
+    const auto take_row = [&](Json row, int line) { give(std::move(row), {"line", line}); };
+    if (is(record, "{") && !is(after(record + 1), ":") && !is(first, "(")) {
+      is(first, "[") ? json_array(first) : json_lines();
+    } else if (!is(record, "{") && for_each_row(text_, name_, take_row)) {
+      return;
+    } else if (is(record, "{#;])")) {
+      edn();
+    } else {
+      throw BadInput(
+          fmt::format("{} is not in a form that snapcheck reads. {}", name_, history_forms));
+    }
+  }
+
+ private:
+  [[nodiscard]] std::string place(Source source) const {
+    return fmt::format("{}, {} {}", name_, source.unit, source.number);
+  }
+
+  void give(Json json, Source source) const {
+    take_({with_plain_names(std::move(json)), place(source)}, source);
+  }
+
+  void json_record(std::string_view text, Source source) const {
+    std::size_t fields = 0;
+    for (std::size_t at = 0;
+         text.size() <= most_record_bytes && (at = text.find("\":", at)) != std::string_view::npos;
+         ++at)
+      ++fields;
+    if (text.size() > most_record_bytes || fields > most_record_fields)
+      throw BadInput(fmt::format("{}: {}", place(source), record_too_large));
+    give(parse_json(text, place(source)), source);
+  }
+
+  void json_lines() const {
+    for_each_line(text_, [&](std::string_view line, int number) {
+      json_record(line, {"line", number});
+    });
+  }
+
+  /// Cuts an array at its own commas, so that a long one is never held as a tree.
+  void json_array(std::size_t open) const {
+    int number = 0;
+    int depth = 0;
+    bool quoted = false;
+    std::size_t start = open + 1;
+    for (std::size_t at = start; at < text_.size(); ++at) {
+      const char c = text_[at];
+      if (quoted && c == '\\') ++at;
+      if (c == '"') quoted = !quoted;
+      if (quoted) continue;
+      if (depth > 0 || (c != ',' && c != ']')) {
+        depth += static_cast<int>(c == '[' || c == '{') - static_cast<int>(c == ']' || c == '}');
+        continue;
+      }
+      const std::string_view entry = text_.substr(start, at - start);
+      if (c == ',' || entry.find_first_not_of(space) != std::string_view::npos)
+        json_record(entry, {"entry", ++number});
+      start = at + 1;
+      if (c == ',') continue;
+      if (text_.find_first_not_of(space, start) == std::string_view::npos) return;
+      throw BadInput(name_ + ": line 1 starts a JSON array, and there is more text after its end");
+    }
+    throw BadInput(place({"entry", number + 1}) +
+                   ": the JSON is truncated: the array is never closed");
+  }
+
+  void edn() const {
+    EdnReader reader(text_, name_, true);
+    const char close = reader.take('[') ? ']' : (reader.take('(') ? ')' : '\0');
+    while (close == 0 ? !reader.at_end() : !reader.take(close)) {
+      const int line = reader.line();
+      Json record = reader.read();
+      if (!record.is_object())
+        reader.fail(fmt::format("expected a map, in braces. {}", history_forms));
+      give(std::move(record), {"line", line});
+    }
+    if (!reader.at_end()) reader.fail("there is more text after the end of the history's vector");
+  }
+
+  std::string_view text_;
+  const std::string& name_;
+  const RecordSink& take_;
+};
+
+}  // namespace
+
+void for_each_record(std::string_view text, const std::string& name, const RecordSink& take) {
+  Cutter(text, name, take).run();
+}
+
+}  // namespace snapcheck

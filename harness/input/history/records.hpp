@@ -1,0 +1,33 @@
+// Cuts a history's file into records, whichever form it has.
+#pragma once
+
+#include <functional>
+
+#include "harness/input/json.hpp"
+
+namespace snapcheck {
+
+/// Where a record is in its file.
+struct Source {
+  /// "line", or "entry" in a JSON array.
+  std::string_view unit;
+  int number;
+};
+
+/// The names of the fields are in lower case.
+using RecordSink = std::function<void(const Record&, Source)>;
+
+/// Throws `BadInput`.
+void for_each_record(std::string_view text, const std::string& name, const RecordSink& take);
+
+/// The same for CSV. False if no line near the start is a header.
+bool for_each_row(std::string_view text, const std::string& name,
+                  const std::function<void(Json, int line)>& take);
+
+/// For the end of a message about a file that is of no known form.
+inline constexpr std::string_view history_forms =
+    "A history is JSON lines or one JSON array, Jepsen's EDN as lines or one vector, or CSV with a "
+    "header. Each record is an event, with process, type, f and value; or a whole operation, with "
+    "call and return times";
+
+}  // namespace snapcheck

@@ -1,0 +1,159 @@
+// Every form of a recorded history must give the same operations, and no text may crash a parser.
+#include <fmt/format.h>
+
+#include "harness/input/errors.hpp"
+#include "harness/input/history/history_file.hpp"
+#include "tests/support/encodings.hpp"
+#include "tests/support/support.hpp"
+
+namespace snapcheck::test {
+namespace {
+
+/// Each has a write of 7 to cell 1, and then a scan of (0,7) that overlaps a write with no reply.
+constexpr std::array<std::string_view, 8> forms{
+    R"({:process 0, :type :invoke, :f :write, :value [1 7], :time 10, :index 0}
+{:process :nemesis, :type :info, :f :start, :value [:isolated {"n1" #{"n2" "n3"}}], :index 1}
+{:process 0, :type :ok, :f :write, :value [1 7], :time 20, :index 2}
+{:process 1, :type :invoke, :f :read, :value nil, :time 30, :index 3}
+{:process 2, :type :invoke, :f :write, :value [0 1], :time 40, :index 4}
+{:process 1, :type :ok, :f :read, :value [nil 7], :time 50, :index 5}
+{:process 2, :type :info, :f :write, :value [0 1], :time 60, :index 6,
+ :error {:cause "a \"}\" ;", :via [{:type java.io.IOException}], :at #inst "2024", :c \}, :ratio 1/2}}
+)",
+    R"(; One vector, of tagged records.
+[#jepsen.history.Op{:process 0 :type :invoke :f :write :value [1 7N]}
+ #jepsen.history.Op{:process 0 :type :ok :f :write :value [1 7]} #_{:skipped true}
+ #jepsen.history.Op{:process 1 :type :invoke :f :snapshot}
+ #jepsen.history.Op{:process 2 :type :invoke :f :write :value (0 1)}
+ #jepsen.history.Op{:process 1 :type :ok :f :snapshot :value [0 7] :by #object[Node 0x1f "n1"]}]
+)",
+    R"({"process":"b","type":"invoke","f":"read","time":3}
+{"process":"b","type":"ok","f":"read","value":[null,7],"time":5}
+{"process":"a","type":"invoke","f":"write","value":[1,7],"time":1}
+{"process":"a","type":"ok","f":"write","time":2}
+{"process":"c","type":"invoke","f":"write","value":[0,1],"time":4}
+)",
+    R"({"process":1,"f":"scan","value":[0,7],"call":3,"return":5}
+{"process":0,"f":"write","value":[1,7],"call":1,"return":2}
+{"process":2,"f":"write","value":[0,1],"call":4,"return":null}
+)",
+    R"([{"ClientId":0,"Input":{"Op":"write","Key":1,"Value":7},"Call":1,"Output":null,"Return":2},
+{"ClientId":1,"Input":{"Op":"scan"},"Call":3,"Output":{"Value":[0,7]},"Return":5},
+{"ClientId":2,"Input":{"Op":"write","Key":0,"Value":1},"Call":4}]
+)",
+    R"(process,type,f,value
+0,invoke,write,"[1,7]"
+0,ok,write,"[1,7]"
+1,invoke,scan,
+2,invoke,write,"[0,1]"
+1,ok,scan,"[0,7]"
+)",
+    R"(Run 12;;;;
+Process;Type;F;Cell;Value
+0;invoke;write;1;7
+0;ok;write;1;7
+;;;;
+1;invoke;scan;;
+2;invoke;write;0;1
+1;ok;scan;;"0;7"
+)",
+    "client\top\tvalue\tcall\treturn\n0\twrite\t1 7\t1\t2\n1\tread\t0 7\t3\t5\n2\twrite\t0 "
+    "1\t4\t\n",
+};
+
+std::string summary(const RecordedHistory& history) {
+  std::string text;
+  for (const Operation& op : history.ops) {
+    const auto precedes = [&](const Operation& other) {
+      return other.span.returns_before(op.span);
+    };
+    text +=
+        fmt::format("{} {} after {}; ", to_text(op), op.returned() ? to_text(op.result) : "pending",
+                    std::ranges::count_if(history.ops, precedes));
+  }
+  return text;
+}
+
+TEST(HistoryForms, AllGiveTheSameOperations) {
+  for (const std::string_view form : forms) {
+    const RecordedHistory history = parse_history(form, "h");
+    EXPECT_EQ(summary(history), "w1=7 () after 0; scan (0,7) after 1; w0=1 pending after 1; ")
+        << form;
+    EXPECT_THAT(history.warnings, testing::IsEmpty()) << form;
+  }
+}
+
+class HistoryFormsOnDisk : public InScratch {};
+
+TEST_F(HistoryFormsOnDisk, LoadHoweverTheyWereSaved) {
+  for (const std::string_view form : forms) {
+    for (const std::string& bytes : saved_every_way(std::string(form))) {
+      write_file("h", bytes);
+      EXPECT_THAT(snapcheck({"history", "h"}).output, HasSubstr("3 operations on 2 cells"))
+          << bytes;
+    }
+  }
+}
+
+std::string refusal(std::string_view text) {
+  try {
+    return "accepted: " + summary(parse_history(text, "h"));
+  } catch (const BadInput& error) {
+    return error.what();
+  }
+}
+
+TEST(HistoryForms, AnyOtherIsToldWhichThereAre) {
+  for (const char* text : {"INFO jepsen.util - 0 :invoke :read nil\n", "<history/>", "a,b\n1,2\n",
+                           R"({"op":3})", "[1, 2]"})
+    EXPECT_THAT(refusal(text), HasSubstr("Jepsen's EDN as lines or one vector, or CSV")) << text;
+}
+
+TEST(HistoryForms, AMistakeIsNamedWithItsLine) {
+  for (const auto& [text, cause] : std::vector<std::array<std::string, 2>>{
+           {"\n{:process 0 :type :invoke", "line 2: the EDN is truncated"},
+           {"{:process 0 :type}", "a key with no value"},
+           {"{:error " + std::string(100'000, '['), "nested more than"},
+           {"[{:process 0 :type :invoke :f :read}] 7", "more text after"},
+           {"process,type,f,value\n0,invoke,write,1,7\n", "line 2: the row has more fields"},
+           {"process,type,f,value\n0,invoke,write,\"1,7\n", "line 2: a quote is never closed"},
+           {"process,type,f,f\n", "two columns named 'f'"},
+           {"process,type,f,time\n0,invoke,scan,1.7E+18\n", "a spreadsheet has rounded"},
+           {"f,value,call,return\nscan,[0],5,4\n", R"(line 2: "return" is before "call")"}}) {
+    EXPECT_THAT(refusal(text), HasSubstr(cause));
+  }
+}
+
+TEST(HistoryForms, DamagedAtRandomAreRefusedOrWellFormed) {
+  constexpr std::string_view marks = "{}[]()\"\\#^_;:,<>\n\r\t -0179eEN.\xff";
+  Random random(1);
+  const auto below = [&](std::size_t size) {
+    return between(random, 0, static_cast<int>(size) - 1);
+  };
+  int accepted = 0;
+  for (int round = 0; round < 30'000; ++round) {
+    std::string text(forms.at(below(forms.size())));
+    for (int edits = between(random, 1, 4); edits > 0; --edits) {
+      const std::string put = round % 3 == 0 ? text.substr(below(text.size()), below(40))
+                                             : std::string(below(3), marks[below(marks.size())]);
+      const int at = below(text.size());
+      text.replace(at, below(4), put);
+    }
+    RecordedHistory history;
+    try {
+      history = parse_history(text, "h");
+    } catch (const BadInput&) {
+      continue;
+    }
+    ++accepted;
+    for (const Operation& op : history.ops) {
+      ASSERT_LT(op.span.start, op.span.end) << text;
+      ASSERT_LT(op.cell, history.cells()) << text;
+      ASSERT_EQ(std::ssize(op.result), op.is_scan() && op.returned() ? history.cells() : 0) << text;
+    }
+  }
+  EXPECT_GT(accepted, 500);
+}
+
+}  // namespace
+}  // namespace snapcheck::test
