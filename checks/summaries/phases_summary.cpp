@@ -1,5 +1,7 @@
 // The summary behind L3. Those lemmas speak only of X and of publishing, so searching for them
 // apart from the rest costs a sum of two state spaces, and not their product.
+#include <algorithm>
+
 #include "checks/lemmas/relay_lemmas.hpp"
 #include "checks/summaries/summary.hpp"
 

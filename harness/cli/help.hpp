@@ -1,7 +1,7 @@
 // What `--help` shows besides the options: their layout, and examples.
 #pragma once
 
-#include <CLI/FormatterFwd.hpp>
+#include <CLI/CLI.hpp>
 #include <memory>
 
 #include "harness/cli/arguments.hpp"

@@ -72,7 +72,7 @@ Json field_of(const std::string& column, const std::string& text, const std::str
   if (text.starts_with("{\"") && lists) return parse_json(text, place);
   if (!lists && text.find_first_not_of("+-.0123456789eE") != std::string::npos) return text;
   if (!lists && !names_column({column}, {"time", "index", "call", "return", "cell"})) return text;
-  if (const std::size_t plus = text.find("E+"); plus != std::string::npos && plus < 16) {
+  if (const std::size_t plus = text.find("E+"); plus < 16) {
     throw BadInput(fmt::format(
         "{}: a spreadsheet has rounded {}. Save that column as text, or as a number in full", place,
         printable(text)));

@@ -25,6 +25,7 @@ const std::map<std::string, std::string> searches{
 
 std::vector<std::string> names() {
   std::vector<std::string> all;
+  all.reserve(searches.size());
   for (const auto& entry : searches) all.push_back(entry.first);
   return all;
 }
