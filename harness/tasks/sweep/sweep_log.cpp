@@ -46,6 +46,20 @@ bool is_plain(const std::string& path) {
 /// The one way in which a kill can damage a log.
 bool is_cut_off(std::string_view line, bool last) { return last && !Json::accept(line); }
 
+/// Only the smallest failure's order is used. Lines come in the order in which scenarios finish, so
+/// each is checked here, and damage is found wherever it is.
+ThreadOrder order_in(const Record& line) {
+  if (!line.has("order")) return {};
+  ThreadOrder order = line.numbers("order");
+  const std::string scenario = line.text("scenario");
+  try {
+    static_cast<void>(reordered(parse_scenario(scenario), order));
+  } catch (const BadInput& error) {
+    line.fail(error.what());
+  }
+  return order;
+}
+
 void require_same_sweep(const std::string& path, const SweepPlan& logged, const SweepPlan& plan) {
   Json theirs = logged.header();
   Json ours = plan.header();
@@ -122,8 +136,8 @@ SweepPlan read_sweep_log(const std::string& path, SweepProgress& progress) {
     }
     const ScenarioIndex index = record.number("index");
     if (index < 0 || !plan->includes(index)) record.fail("that scenario is not in this shard");
-    progress.record(index, {verdict_named(record.text("verdict")), record.has("orders"),
-                            record.has("order") ? record.numbers("order") : ThreadOrder()});
+    progress.record(
+        index, {verdict_named(record.text("verdict")), record.has("orders"), order_in(record)});
   }
   if (!plan) throw BadInput(fmt::format("'{}' is empty, and not a sweep log", printable(path)));
   return *plan;

@@ -95,12 +95,26 @@ TEST_F(Orders, ALogOfFormat1SaysWhatItAssumed) {
       0);
 }
 
-TEST_F(Orders, ALoggedOrderThatIsNoneIsRefused) {
-  ASSERT_EQ(sweep("unfair-to-0", {"--log", "a.jsonl"}).status, 1);
-  std::string log = read_file("a.jsonl");
-  log[log.find("\"order\":[") + 9] = '9';
-  write_file("a.jsonl", log);
-  EXPECT_EQ(snapcheck({"sweep", "--summary", "a.jsonl"}).status, 2);
+TEST_F(Orders, ALoggedOrderThatIsNoneIsRefusedOnAnyLine) {
+  ASSERT_EQ(sweep("unfair-to-0", {"--log", "a.jsonl", "--jobs", "1"}).status, 1);
+  const std::string log = read_file("a.jsonl");
+  const std::size_t last = log.rfind('\n', log.size() - 2) + 1;
+  const Json smallest = Json::parse(log.substr(last));
+  // With several jobs, a larger failing scenario can be logged before the smallest, or after it.
+  Json larger = smallest;
+  larger["index"] = smallest["index"].get<int>() + 1;
+  const auto summary_with = [&](const Json& one, const Json& other) {
+    write_file("a.jsonl", log.substr(0, last) + dump(one) + '\n' + dump(other) + '\n');
+    return snapcheck({"sweep", "--summary", "a.jsonl"}).status;
+  };
+  EXPECT_EQ(summary_with(larger, smallest), 1);
+  for (const ThreadOrder& order : {ThreadOrder{9, 0, 1}, {0, 0, 1}, {1, 0}, {-1, 0, 1}}) {
+    for (auto [damaged, whole] : {std::pair{smallest, larger}, {larger, smallest}}) {
+      damaged["order"] = order;
+      EXPECT_EQ(summary_with(damaged, whole), 2);
+      EXPECT_EQ(summary_with(whole, damaged), 2);
+    }
+  }
 }
 
 }  // namespace
