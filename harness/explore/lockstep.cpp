@@ -8,10 +8,12 @@ namespace {
 /// The first word of an entry of the journal.
 enum Entry : Word { began, paused, learned, concluded };
 
-Word take_word(std::span<const Word>& from) {
-  if (from.empty()) throw std::out_of_range("a message or a checkpoint ends too soon");
-  return std::exchange(from, from.subspan(1))[0];
+std::span<const Word> take_words(std::span<const Word>& from, Word count) {
+  if (count > from.size()) throw std::out_of_range("a message or a checkpoint ends too soon");
+  return std::exchange(from, from.subspan(count)).first(count);
 }
+
+Word take_word(std::span<const Word>& from) { return take_words(from, 1)[0]; }
 
 void put_path(Words& onto, const std::optional<Path>& path) {
   Words turns;
@@ -73,8 +75,7 @@ void put_list(Words& onto, std::span<const Word> list) {
 
 std::span<const Word> take_list(std::span<const Word>& from) {
   const Word size = take_word(from);
-  if (size > from.size()) throw std::out_of_range("a message or a checkpoint ends too soon");
-  return std::exchange(from, from.subspan(size)).first(size);
+  return take_words(from, size);
 }
 
 Lockstep::Lockstep(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
@@ -155,9 +156,10 @@ void Lockstep::pause() {
   bool due = false;
   std::string reason;
   for (const Words& message : gather(own)) {
-    can_save = can_save && message[0] != 0;
-    due = due || message[1] != 0;
-    if (reason.empty()) reason = text_of({message.begin() + 3, message.end()});
+    std::span<const Word> theirs = message;
+    can_save &= take_word(theirs) != 0;
+    due |= take_word(theirs) != 0;
+    if (reason.empty()) reason = text_of(take_list(theirs));
   }
   if (can_save && (due || !reason.empty())) save();
   if (!reason.empty()) budget_.stop(reason);

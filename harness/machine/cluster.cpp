@@ -163,6 +163,6 @@ int processes_on_this_machine() {
 
 Words words_of(std::string_view text) { return {text.begin(), text.end()}; }
 
-std::string text_of(const Words& words) { return {words.begin(), words.end()}; }
+std::string text_of(std::span<const Word> words) { return {words.begin(), words.end()}; }
 
 }  // namespace snapcheck

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 
 #include "harness/machine/digest.hpp"
@@ -57,6 +58,6 @@ class Cluster {
 
 /// Text as a message, and back.
 [[nodiscard]] Words words_of(std::string_view text);
-[[nodiscard]] std::string text_of(const Words& words);
+[[nodiscard]] std::string text_of(std::span<const Word> words);
 
 }  // namespace snapcheck

@@ -14,7 +14,7 @@ struct Source {
   int number;
 };
 
-/// The names of the fields are in lower case.
+/// The names of the fields come in lower case, without `_`, `-`, `:` or spaces.
 using RecordSink = std::function<void(const Record&, Source)>;
 
 /// Throws `BadInput`.
