@@ -57,7 +57,9 @@ class EndlessSearch {
     if (growth_ && growth_->fault && result_.executions.empty())
       repeat_fault(*growth_->fault, problem_, growth_->reason);
     for (const Property* property : options_.wanted) {
-      if (exhaustive && !is_shown(property)) result_.proved.push_back(property);
+      // Only the first violation need be shown, so one that is not shown may still be known.
+      if (exhaustive && !is_shown(property) && !is_refuted(*property, found))
+        result_.proved.push_back(property);
     }
   }
 
@@ -69,6 +71,18 @@ class EndlessSearch {
 
   [[nodiscard]] bool is_shown(const Property* property) const {
     return std::ranges::any_of(result_.executions, [&](auto& run) { return run.breaks(property); });
+  }
+
+  [[nodiscard]] bool outruns_its_bounds(const Exploration& found) const {
+    const StepBounds bounds = problem_.bounds();
+    return problem_.info().bounds != nullptr &&
+           (found.longest.write > bounds.write || found.longest.scan > bounds.scan);
+  }
+
+  [[nodiscard]] bool is_refuted(const Property& property, const Exploration& found) const {
+    const auto condition = progress_of(property);
+    return (condition && found.lassos.contains(*condition)) ||
+           (property.id == wait_free_id && outruns_its_bounds(found));
   }
 
   bool has_had_enough(const Exploration& found) {
@@ -148,10 +162,9 @@ class EndlessSearch {
     }
     // With no cycle there is a true bound. It must also be within the one that the model declares.
     const Property* wait_free = wanted(wait_free_id);
-    const StepBounds bounds = problem_.bounds();
-    const bool within = found.longest.write <= bounds.write && found.longest.scan <= bounds.scan;
-    if (wait_free == nullptr || problem_.info().bounds == nullptr || (exhaustive && within) ||
-        result_.wants_more || is_shown(wait_free) || !goes_on()) {
+    if (wait_free == nullptr || problem_.info().bounds == nullptr ||
+        (exhaustive && !outruns_its_bounds(found)) || result_.wants_more || is_shown(wait_free) ||
+        !goes_on()) {
       return;
     }
     StepMonitor monitor(explorer_.instance());

@@ -157,11 +157,15 @@ class Prover {
         std::erase_if(how.wanted, [](auto* property) { return property->id != linearizable_id; });
         if (shows_a_wrong_result(sum.executions[0]))
           how.deepest = sum.executions[0].history.size() - 1;
-        if (how.wanted.empty()) break;
+        if (how.wanted.empty()) {
+          sum.proved.clear();
+          break;
+        }
       }
       add(sum, attempt(endless_problem(*proof_.model, menu, options_.memory), how, budget_), how);
       if (!sum.shortfall.empty() && !within_limits([&] { budget_.poll(); }).empty()) {
         sum.depth = options_.simple ? 0 : sum.depth;
+        sum.proved.clear();
         break;
       }
     }

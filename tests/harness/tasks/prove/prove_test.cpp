@@ -55,6 +55,55 @@ TEST_F(Prove, KeepsAThreadThatTheRunDoesNotNeed) {
   EXPECT_EQ(run_line(text(found.at("counterexample").at("replay"))).status, 1);
 }
 
+/// A scan only retries, unless it meets the lock that a write to cell 2 takes.
+class LocksOneCell : public Model {
+  Array<Register<Value>> A{"A", n};
+  LLSCRegister<bool> X{"X"};
+  Register<bool> locked{"locked"};
+
+  void write(Cell i, Value v) override {
+    if (i == 2 && v != 0) {
+      locked.write(true, "lock");
+      locked.write(false, "unlock");
+    }
+    X.write(false, "x");
+    A[i].write(v, "store");
+  }
+
+  Snapshot scan() override {
+    Snapshot V(n);
+    while (locked.read("wait")) continue;
+    do {
+      X.ll("ll");
+      for (Cell i = 0; i < n; ++i) V[i] = A[i].read("load");
+    } while (!X.vl("vl"));
+    return V;
+  }
+};
+
+const Registration<LocksOneCell> locks_one_cell{{.name = "locks-one-cell"}};
+
+TEST_F(Prove, StoppingAtAViolationPassesNothingThatIsBrokenToo) {
+  for (const std::vector<std::string>& question :
+       std::vector<std::vector<std::string>>{{"left-right", "w0 | scan", "--memory", "all-seq-cst"},
+                                             {"bowman", "w0 | scan | scan"},
+                                             {"locks-one-cell", "w0 w1 w2 | scan", "--simple"}}) {
+    for (const char* asked : {"wait-free,lock-free", "lock-free,obstruction-free",
+                              "linearizable,wait-free,lock-free,obstruction-free"}) {
+      std::vector<std::string> words = question;
+      words.insert(words.end(), {"--check", asked});
+      const Json first = json(words, 1).at("properties");
+      words.emplace_back("--keep-going");
+      const Json all = json(words, 1).at("properties");
+      for (const auto& entry : first.items()) {
+        EXPECT_THAT(text(entry.value().at("verdict")),
+                    testing::AnyOf("incomplete", text(all.at(entry.key()).at("verdict"))))
+            << question[0] << ", " << asked << ": " << entry.key();
+      }
+    }
+  }
+}
+
 TEST_F(Prove, TellsTheProgressConditionsApart) {
   const auto broken = [](const char* model, const char* client, int status) {
     const Json found = json({model, client, "--memory", "all-seq-cst", "--keep-going", "--check",
