@@ -27,6 +27,39 @@ std::size_t choice(const std::string& word, std::string_view option,
       fmt::format("{} takes one of {}, not '{}'", option, fmt::join(names, ", "), printable(word)));
 }
 
+constexpr auto reduction_switches = std::to_array<std::pair<const char*, bool Reductions::*>>({
+    {"leftovers", &Reductions::leftovers},
+    {"minimize", &Reductions::minimize},
+    {"idle-steps", &Reductions::idle_steps},
+    {"drafts", &Reductions::drafts},
+    {"values", &Reductions::values},
+    {"dead-values", &Reductions::dead_values},
+    {"private-steps", &Reductions::private_steps},
+    {"inclusion", &Reductions::inclusion},
+    {"punctuality", &Reductions::punctuality},
+    {"foresight", &Reductions::foresight},
+});
+
+std::vector<std::string> reduction_names() {
+  std::vector<std::string> names;
+  names.reserve(reduction_switches.size());
+  for (const auto& entry : reduction_switches) names.emplace_back(entry.first);
+  return names;
+}
+
+void switch_off(const std::string& list, Reductions& reductions) {
+  std::vector<std::string> names = reduction_names();
+  names.emplace_back("all");
+  for (const std::string& word : split_list(list)) {
+    // Once a reduction, and still accepted.
+    if (absl::AsciiStrToLower(word) == "hints") continue;
+    const std::size_t chosen = choice(word, "--no-reduce", names);
+    for (std::size_t k = 0; k < reduction_switches.size(); ++k) {
+      if (k == chosen || names[chosen] == "all") reductions.*reduction_switches[k].second = false;
+    }
+  }
+}
+
 class Parser {
  public:
   explicit Parser(Arguments& arguments) : a_(arguments) {
@@ -263,33 +296,18 @@ class Parser {
     a_.check.explorer.jobs = available_cores();
     number("--jobs", a_.check.explorer.jobs, 1, 1024, "Cores to use (all)");
     text("--no-reduce", "all|NAME,...",
-         "Switch off leftovers, minimize, idle-steps, drafts, values, dead-values, inclusion, "
-         "punctuality or foresight",
-         [&](const std::string& list) {
-           Reductions& r = a_.check.explorer.reductions;
-           const std::array switches{&r.leftovers, &r.minimize,    &r.idle_steps,
-                                     &r.drafts,    &r.values,      &r.inclusion,
-                                     &r.foresight, &r.dead_values, &r.punctuality};
-           for (const std::string& word : split_list(list)) {
-             // Once a reduction, and still accepted.
-             if (absl::AsciiStrToLower(word) == "hints") continue;
-             const auto chosen =
-                 choice(word, "--no-reduce",
-                        {"leftovers", "minimize", "idle-steps", "drafts", "values", "inclusion",
-                         "foresight", "dead-values", "punctuality", "all"});
-             for (std::size_t k = 0; k < switches.size(); ++k) {
-               if (k == chosen || chosen == switches.size()) *switches[k] = false;
-             }
-           }
-         });
+         fmt::format("Switch off any of {}", fmt::join(reduction_names(), ", ")),
+         [&](const std::string& list) { switch_off(list, a_.check.explorer.reductions); });
     sub_->add_flag("--verbose", a_.verbose, "Log each stage of the search");
     limits();
   }
 
   void lasting() {
-    sub_->add_option("--checkpoint", a_.checkpoint,
-                     "Save the search here as it goes, and resume from it")
-        ->type_name("FILE");
+    text("--checkpoint", "FILE", "Save the search here as it goes, and resume from it",
+         [&](const std::string& path) {
+           if (path.empty()) throw BadInput("--checkpoint takes the name of a file, not ''");
+           a_.checkpoint = path;
+         });
     seconds("--checkpoint-every", "Between saves (60, or more if saving is slow)",
             a_.checkpoint_interval);
   }

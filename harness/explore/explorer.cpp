@@ -58,7 +58,7 @@ void repeat_fault(const Path& path, const Problem& problem, const std::string& c
 Explorer::Explorer(const Problem& problem, const ExplorerOptions& options, Budget& budget)
     : options_(options), budget_(budget), runner_(problem) {
   const Reductions& reductions = options.reductions;
-  if (reductions.leftovers || reductions.minimize)
+  if (reductions.leftovers || reductions.minimize || reductions.private_steps)
     turns_ = {{reductions.minimize_after, 1'000'000}, {80 * reductions.minimize_after, 32'000'000}};
 }
 
@@ -76,6 +76,7 @@ std::uint64_t Explorer::allowance() const {
 
 void Explorer::try_closing() {
   const Turn turn = turns_.front();
+  tried_closing_ = true;
   turns_.pop_front();
   logger().debug("past {} states: closing the tables", turn.states);
   const Instance::ValueCounts known_values = instance().value_counts();
@@ -85,6 +86,7 @@ void Explorer::try_closing() {
   if (!closure.domains) {
     logger().debug("the tables have not closed after {} images, at {:.2f} s", tables->size(),
                    budget_.elapsed());
+    locals_->expect_footprints_of(*tables);
     if (turns_.empty()) {
       // Values that no run has written would only make every state wider.
       runner_.model().forget_values_beyond(known_values);
@@ -109,6 +111,7 @@ ExploreOptions Explorer::as_allowed(ExploreOptions options) const {
 
 void Explorer::explore(Monitor& monitor, ExploreOptions options, Exploration& result) {
   bool too_large = false;
+  const bool private_steps = options.private_steps && options_.reductions.private_steps;
   options = as_allowed(std::move(options));
   options.enough = [&, enough = options.enough] {
     if (enough && enough()) return true;
@@ -116,6 +119,8 @@ void Explorer::explore(Monitor& monitor, ExploreOptions options, Exploration& re
   };
   for (;; try_closing()) {
     too_large = false;
+    // Even a try that fails walks through every operation. Before that, too little is foreseen.
+    options.private_steps = private_steps && tried_closing_;
     TransitionSystem system = system_with(monitor);
     budget_.begin("states");
     if (!locals_->loops()) explore_in_layers(system, options, budget_, result);

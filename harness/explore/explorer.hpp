@@ -78,6 +78,7 @@ class Explorer {
   /// Set once the tables are closed.
   std::optional<Domains> domains_;
   std::vector<History> samples_;
+  bool tried_closing_ = false;
   bool knows_of_deadlocks_ = false;
 };
 

@@ -18,8 +18,10 @@
 
 #include "harness/explore/lockstep.hpp"
 #include "harness/explore/packed/merged_states.hpp"
+#include "harness/explore/packed/private_steps.hpp"
 #include "harness/explore/packed/rank_queues.hpp"
 #include "harness/machine/jobs.hpp"
+#include "harness/machine/log.hpp"
 
 namespace snapcheck {
 namespace {
@@ -41,6 +43,9 @@ class LayeredSearch final : public Frontier {
     // A state that is dropped would take its share of the count, or its trail, with it.
     const bool by_inclusion =
         options.by_inclusion && system.monitor().is_ordered() && !options.count && !options.trace;
+    // Any step can abandon a draft, so a monitor that tracks those sees something of every step.
+    if (options.private_steps && !options.count && !options.trace && !system.tracks_drafts())
+      private_.emplace(system);
     for (int k = 0; k < (options.trace ? 1 : options.jobs); ++k) {
       workers_.push_back({RankQueues(stride_),
                           MergedStates(stride_),
@@ -70,6 +75,8 @@ class LayeredSearch final : public Frontier {
     std::ranges::sort(counts);
     result_.interleavings = std::accumulate(counts.begin(), counts.end(), 0.0);
   }
+
+  [[nodiscard]] bool is_refuted() const { return private_ && private_->refuted(); }
 
   /// For a shard, each rank and its records. Beyond those, the counts of the finished states.
   [[nodiscard]] Words dump(int part) const override {
@@ -121,7 +128,7 @@ class LayeredSearch final : public Frontier {
 
   [[nodiscard]] bool must_stop() const {
     return system_.outgrown() || !system_.fault().empty() || system_.locals().loops() ||
-           result_.goal;
+           result_.goal || is_refuted();
   }
 
   [[nodiscard]] std::function<void(const Word*)> appending_to(Words& list) const {
@@ -229,6 +236,9 @@ class LayeredSearch final : public Frontier {
     if (options_.trace && !enter_in_trail(record)) return;
     if (options_.count && system_.finished(record))
       worker.final_counts.push_back(record[count_at_]);
+    for (ThreadId t = 0; private_ && t < system_.threads(); ++t) {
+      if (private_->is_next(record, t)) return step(worker, record, t);
+    }
     for (ThreadId t = 0; t < system_.threads(); ++t) {
       if (system_.node(record, t).can_step()) step(worker, record, t);
     }
@@ -240,8 +250,10 @@ class LayeredSearch final : public Frontier {
     copy_words(record, stride_, next.data());
     worker.effects.lengths.words[0] = length_words_ > 0 ? record[words_] : 0;
     worker.effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
-    if (system_.try_step(next.data(), {t}, worker.effects, miss))
-      return pack(worker, next.data(), t);
+    // The private steps that follow go along with it.
+    while (system_.try_step(next.data(), {t}, worker.effects, miss)) {
+      if (!private_ || !private_->is_next(next.data(), t)) return pack(worker, next.data(), t);
+    }
     worker.deferred.insert(worker.deferred.end(), record, record + stride_);
     worker.deferred.push_back(t);
     worker.misses.push_back(miss.packed());
@@ -318,19 +330,23 @@ class LayeredSearch final : public Frontier {
   std::deque<Worker> workers_;
   std::vector<std::unique_ptr<RankQueues::Layer>> current_;
   Trail trail_;
+  std::optional<PrivateSteps> private_;
 };
 
 }  // namespace
 
 void explore_in_layers(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
                        Exploration& result) {
-  do {
+  for (bool again = true; again;) {
     // A trail leads through every state, and so has to be in one place.
     Lockstep lockstep(system, options, budget, result,
                       options.trace ? Lockstep::Company::alone : Lockstep::Company::shared);
-    LayeredSearch(system, options, budget, result, lockstep).run();
+    LayeredSearch search(system, options, budget, result, lockstep);
+    search.run();
     lockstep.conclude();
-  } while (system.widen());
+    if (search.is_refuted()) logger().debug("a step was not foreseen: searching again");
+    again = system.widen() || search.is_refuted();
+  }
 }
 
 }  // namespace snapcheck

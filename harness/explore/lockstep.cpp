@@ -103,7 +103,7 @@ Lockstep::Start Lockstep::catch_up(Frontier& frontier, int shards) {
   Digest identity;
   identity << system_.digest() << shards;
   for (const bool flag : {options_.skip_idle, options_.by_inclusion, options_.count,
-                          options_.measure_lengths, options_.trace}) {
+                          options_.measure_lengths, options_.trace, options_.private_steps}) {
     identity << static_cast<Word>(flag);
   }
   const Words beginning{began, identity.value()};

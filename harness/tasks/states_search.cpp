@@ -180,8 +180,9 @@ class StatesSearch {
   }
 
   /// Calls `keep` however the search ends.
-  void explore(Monitor& monitor, const ExploreOptions& how, Exploration& found,
+  void explore(Monitor& monitor, ExploreOptions how, Exploration& found,
                const std::function<void()>& keep) {
+    how.private_steps = true;
     const auto finish = [&] {
       judgement_.states = settled_states_ + found.states;
       if (!found.gap.empty()) judgement_.shortfall = found.gap;

@@ -15,8 +15,6 @@
 
 namespace snapcheck {
 
-using RegisterSet = std::bitset<max_registers>;
-
 struct DeadValues {
   RegisterId guard = 0;
   /// By node and then by the guard's value. Empty if nothing is ever dead.

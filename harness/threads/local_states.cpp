@@ -24,7 +24,8 @@ LocalStates::LocalStates(RunningModel& model, Naming naming)
     : model_(model),
       naming_(hooks_are_in_place() ? naming : Naming::by_whole_past),
       loops_(instance().problem().menu.has_value()),
-      starts_(scenario().ops.size(), undefined) {
+      starts_(scenario().ops.size(), undefined),
+      footprints_(scenario().ops.size()) {
   // A first guess at the ranks, which `raise_ranks` corrects: no operation outruns its bound.
   constexpr int guess_at_most = 64;
   const StepBounds bounds = instance().problem().bounds();
@@ -98,10 +99,15 @@ LocalId LocalStates::state_at(Pause pause, LocalState state) {
   state.fault = std::move(pause.fault);
   if (pause.next && naming_ == Naming::by_image) {
     const std::string_view image = image_of(state);
-    if (const auto known = by_image_.find({image.data(), image.size()}); known != by_image_.end())
+    const std::size_t hash = absl::Hash<std::string_view>()(image);
+    if (const auto known = by_image_.find({hash, image}); known != by_image_.end())
       return known->second;
     state.image = keep(image);
-    by_image_.emplace(absl::string_view(state.image.data(), image.size()), size());
+    by_image_.emplace(HashedImage{hash, state.image}, size());
+  }
+  if (pause.next) {
+    footprints_[state.op].touched.set(state.next.reg);
+    if (defined(state.next.operand)) footprints_[state.op].written.set(state.next.reg);
   }
   const int rank = state.begins() ? start_ranks_[state.op] : ranks_[state.parent] + 1;
   return add(std::move(state), rank);
@@ -174,6 +180,13 @@ void LocalStates::raise_ranks(LocalId from, LocalId to) {
       int& rank = wanted[{ranks_[next.to], next.to}];
       rank = std::max(rank, ranks_[id] + 1);
     }
+  }
+}
+
+void LocalStates::expect_footprints_of(const LocalStates& other) {
+  for (OpId op = 0; op < scenario().op_count(); ++op) {
+    footprints_[op].touched |= other.footprints_[op].touched;
+    footprints_[op].written |= other.footprints_[op].written;
   }
 }
 

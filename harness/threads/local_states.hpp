@@ -10,6 +10,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <bitset>
 #include <deque>
 #include <memory_resource>
 #include <set>
@@ -49,6 +50,17 @@ struct LocalState {
   [[nodiscard]] bool out_of_steps() const { return steps >= max_op_steps; }
 };
 
+using RegisterSet = std::bitset<max_registers>;
+
+/// The registers that an operation is known to use, in any run.
+struct Footprint {
+  RegisterSet touched;
+  /// Those that it writes, or tries to.
+  RegisterSet written;
+
+  bool operator==(const Footprint&) const = default;
+};
+
 /// What makes two local states one.
 enum class Naming : std::uint8_t {
   by_image,
@@ -77,6 +89,10 @@ class LocalStates {
   [[nodiscard]] const std::vector<int>& ranks() const { return ranks_; }
   /// Whether some known edges lead round in a circle, or the threads are endless.
   [[nodiscard]] bool loops() const { return loops_; }
+  /// By operation. They cover the next step of every state here.
+  [[nodiscard]] const std::vector<Footprint>& footprints() const { return footprints_; }
+  /// Adds those of other tables for the same problem.
+  void expect_footprints_of(const LocalStates& other);
   /// The line that the way to a state passes most often.
   [[nodiscard]] const Site& busiest_site(LocalId id) const;
 
@@ -88,6 +104,19 @@ class LocalStates {
   void confirm(const History& history);
 
  private:
+  /// It keeps its hash, so that a table can grow without reading a million images again.
+  struct HashedImage {
+    std::size_t hash;
+    std::string_view bytes;
+
+    bool operator==(const HashedImage&) const = default;
+
+    template <class Hash>
+    friend Hash AbslHashValue(Hash state, const HashedImage& image) {
+      return Hash::combine(std::move(state), image.hash);
+    }
+  };
+
   [[nodiscard]] const Scenario& scenario() const { return instance().problem().scenario; }
   LocalId add(LocalState state, int rank);
   /// The state in which the model has just paused. All but `next`, `image` and `fault` are given.
@@ -111,6 +140,7 @@ class LocalStates {
   /// By operation: the first start found, and a guess at its rank.
   std::vector<LocalId> starts_;
   std::vector<int> start_ranks_;
+  std::vector<Footprint> footprints_;
   std::array<LocalId, max_threads> thread_starts_{};
   std::array<LocalId, max_threads> ends_{};
   /// By thread, and by the starts to choose from.
@@ -118,7 +148,7 @@ class LocalStates {
   std::set<Cells> results_;
   std::string image_;
   std::pmr::monotonic_buffer_resource images_;
-  absl::flat_hash_map<absl::string_view, LocalId> by_image_;
+  absl::flat_hash_map<HashedImage, LocalId> by_image_;
 };
 
 /// The reply that a recorded step received.

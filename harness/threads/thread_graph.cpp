@@ -25,7 +25,10 @@ NodeId ThreadGraph::node_of(ThreadId thread, LocalId local, const Links& links) 
   const auto [entry, fresh] = ids_.try_emplace({local, links}, static_cast<NodeId>(links_.size()));
   if (!fresh) return entry->second;
   const LocalState& state = locals_[local];
-  Node node{.thread = static_cast<std::uint8_t>(thread), .reg = state.next.reg, .local = local};
+  Node node{.thread = static_cast<std::uint8_t>(thread),
+            .reg = state.next.reg,
+            .within = state.op,
+            .local = local};
   if (defined(state.op)) {
     node.op = locals_.instance().problem().scenario.ops[state.op].kind;
     node.kind = returns_value(state.next.access) ? Node::Kind::by_value : Node::Kind::fixed;

@@ -46,6 +46,8 @@ struct Node {
   /// How many operations a choice has. 1 for any other node that can step, and 0 for the rest.
   int options = 0;
   RegisterId reg = 0;
+  /// The operation that its step belongs to, if it has a step.
+  OpId within = undefined;
   /// An index into the ranks.
   LocalId local = 0;
   int first_move = 0;
@@ -69,6 +71,12 @@ struct ThreadTables {
   /// A move that is not known yet leads to `undefined`.
   [[nodiscard]] std::span<const Move> moves_of(const Node& node) const {
     return std::span(moves).subspan(node.first_move, node.move_count);
+  }
+  /// The step of a node whose register has that value. Null if it is not known yet.
+  [[nodiscard]] const Move* known_move(const Node& node, ValueId value) const {
+    const int k = node.kind == Node::Kind::by_value ? int{value} : 0;
+    if (k >= node.move_count || !defined(moves[node.first_move + k].to)) return nullptr;
+    return &moves[node.first_move + k];
   }
   [[nodiscard]] std::span<const Break> breaks_of(const Node& node) const {
     return std::span(breaks).subspan(node.first_break, node.break_count);

@@ -187,7 +187,9 @@ def main():
         ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", [], False),
         ("jayanti1", "w0=1 w0=2 | w1=3 w1=4 | scan scan", ["--no-reduce", "punctuality"], True),
         ("jayanti3", "w0=1 scan | w1=2 scan | w2=3 scan", ONLY_LINEARIZABLE, True),
-        ("afek-bounded", "w0=1 w0=2 w0=3 | w1=4 w1=5 | scan scan", ONLY_LINEARIZABLE, True),
+        ("afek-bounded", "w0=1 w0=2 w0=3 | w1=4 w1=5 | scan scan", ONLY_LINEARIZABLE, False),
+        ("afek-bounded", "w0=1 w0=2 w0=3 | w1=4 w1=5 | scan scan", [*ONLY_LINEARIZABLE, "--no-reduce", "private-steps"], True),
+        ("afek-bounded", "w0=1 w0=2 w0=3 | w1=4 w1=5 w1=6 | scan scan scan", ONLY_LINEARIZABLE, True),
     ]:
         if not (slow and QUICK):
             result = check(model, scenario, *options, jobs=2, repeats=1 if slow else 3)

@@ -30,9 +30,11 @@ struct Reductions {
   bool dead_values = true;
   /// Before searching for the axioms of order, see whether every run is simply punctual.
   bool punctuality = true;
+  /// Take a step alone if no other thread will use its register in a way that matters.
+  bool private_steps = true;
 
   [[nodiscard]] static constexpr Reductions none() {
-    return {false, false, false, false, false, false, 0, false, false, false};
+    return {false, false, false, false, false, false, 0, false, false, false, false};
   }
 };
 

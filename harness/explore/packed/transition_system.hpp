@@ -99,6 +99,11 @@ class TransitionSystem {
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] Monitor& monitor() const { return monitor_; }
   [[nodiscard]] LocalStates& locals() const { return graph_.locals(); }
+  [[nodiscard]] const ThreadTables& tables() const { return *tables_; }
+  /// Whether the monitor is told which threads have abandoned their drafts.
+  [[nodiscard]] bool tracks_drafts() const { return tracks_drafts_; }
+  /// Whether a thread may hold a link on it.
+  [[nodiscard]] bool is_linkable(RegisterId reg) const { return linkable_[reg]; }
   /// Whether some state reached so far has a thread that cannot go on. Empty if none has.
   [[nodiscard]] const std::string& fault() const { return fault_; }
   /// Set if some state reached so far has a thread that ran out of steps, in a loop at this line.
@@ -110,6 +115,9 @@ class TransitionSystem {
   [[nodiscard]] Path spell_out(const Path& steps, bool skipped_idle);
   [[nodiscard]] const Node& node(const Word* state, ThreadId t) const {
     return tables_->nodes[thread_fields_[t].get(state)];
+  }
+  [[nodiscard]] ValueId value(const Word* state, RegisterId reg) const {
+    return register_fields_[reg].get(state);
   }
   [[nodiscard]] Monitor::StateId monitor_state(const Word* state) const {
     return monitor_field_.get(state);
@@ -188,8 +196,7 @@ class TransitionSystem {
   int threads_;
   Path prefix_;
   bool tracks_drafts_ = false;
-  /// The registers on which a thread may hold a link.
-  std::bitset<max_registers> linkable_;
+  RegisterSet linkable_;
   bool outgrown_ = false;
   std::string fault_;
   const Site* long_loop_ = nullptr;

@@ -31,16 +31,26 @@ TEST(Unfinished, MemoryLimit) {
   expect_incomplete(fmt::format("{} --memory-limit 40", endless), "memory limit of 40 MB");
 }
 
-TEST(Unfinished, CtrlC) {
-  expect_incomplete(fmt::format("timeout --preserve-status -s INT 1 {}", endless), "interrupted");
+/// Presses Ctrl-C from the moment that the program has a handler for it, however long that takes.
+/// Its input never ends, and has nothing to read.
+std::string interrupted(std::string_view command) {
+  return fmt::format(R"sh(/usr/bin/python3 -c '
+import re, signal, subprocess, sys, time
+child = subprocess.Popen(sys.argv[1:], stdin=subprocess.PIPE)
+while child.poll() is None:
+    status = open(f"/proc/{{child.pid}}/status").read()
+    if "snapcheck" in status and int(re.search(r"SigCgt:\s*(\w+)", status)[1], 16) >> signal.SIGINT - 1 & 1:
+        child.send_signal(signal.SIGINT)
+    time.sleep(0.05)
+sys.exit(child.returncode)' {})sh",
+                     command);
 }
+
+TEST(Unfinished, CtrlC) { expect_incomplete(interrupted(endless), "interrupted"); }
 
 TEST(Unfinished, CtrlCWhileWaitingForInput) {
   for (const char* command : {"history -", "step naive"}) {
-    EXPECT_EQ(
-        shell(fmt::format("sleep 2 | timeout --preserve-status -s INT 1 snapcheck {}", command))
-            .status,
-        3);
+    EXPECT_EQ(shell(interrupted(fmt::format("snapcheck {}", command))).status, 3);
   }
 }
 
@@ -61,7 +71,7 @@ TEST(Unfinished, SaysWhatWasCovered) {
 TEST(Unfinished, KeepGoingKeepsWhatItFoundBeforeTheLimit) {
   const std::string command =
       "snapcheck check jayanti3/no-publish-validate 'w0=1 w1=2 w0=3 | scan | scan' --memory-limit "
-      "60 --no-reduce dead-values,inclusion --jobs 2 --json";
+      "60 --no-reduce dead-values,inclusion,private-steps --jobs 2 --json";
   const CommandResult result = shell(command + " --keep-going");
   EXPECT_EQ(result.status, 1);
   const Json report = Json::parse(result.output);
@@ -101,9 +111,15 @@ TEST(Streams, ResultsGoToStandardOutputAndAllElseToStandardError) {
 }
 
 TEST(Streams, ProgressShowsOnATerminalOnly) {
-  const std::string command = fmt::format("{} --time-limit 2", endless);
-  EXPECT_THAT(shell("script -qec '" + command + "' /dev/null </dev/null").output,
-              testing::ContainsRegex(" states, [0-9]+ s, "));
+  std::string command;
+  std::string shown;
+  // On a stalled machine, a short search may end before its first line is due.
+  for (int seconds = 2; seconds < 20 && shown.find(" states, ") == std::string::npos;
+       seconds *= 2) {
+    command = fmt::format("{} --time-limit {}", endless, seconds);
+    shown = shell("script -qec '" + command + "' /dev/null </dev/null").output;
+  }
+  EXPECT_THAT(shown, testing::ContainsRegex(" states, [0-9]+ s, "));
   EXPECT_EQ(shell(command + " 2>&1 >/dev/null").output, "");
 }
 

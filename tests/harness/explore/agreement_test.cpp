@@ -130,8 +130,8 @@ TEST_P(EveryModel, EachReductionAgreesWithTheUnreducedSearch) {
   };
   using R = Reductions;
   const std::array settings{
-      only({&R::leftovers, &R::inclusion}), only({&R::minimize, &R::dead_values}),
-      only({&R::leftovers, &R::minimize, &R::values}),
+      only({&R::leftovers, &R::inclusion, &R::private_steps}),
+      only({&R::minimize, &R::dead_values}), only({&R::leftovers, &R::minimize, &R::values}),
       only({&R::leftovers, &R::minimize, &R::idle_steps, &R::punctuality}), from_the_start};
   for (int round = 0; round < 3; ++round) {
     const Problem problem = next_problem(round, 3);
