@@ -123,7 +123,7 @@ std::string command_for(const std::string& program, const Problem& problem, cons
   } catch (const Stopped& stop) {
     return fail(Exit::incomplete, stop.what());
   } catch (const std::bad_alloc&) {
-    return fail(Exit::incomplete, "memory ran out");
+    return fail(Exit::incomplete, out_of_memory);
   } catch (const std::exception& error) {
     return fail(Exit::fault, error.what());
   }
@@ -166,9 +166,10 @@ Answer with_lasting_budget(const Arguments& arguments, const std::function<Answe
   Answer answer = work(budget);
   if (checkpoint) checkpoint->close();
   if (cluster != nullptr) {
-    for (const std::string& line :
-         cluster->leave(budget.has_stopped() ? budget.reason_to_stop() : ""))
-      logger().debug("{}", line);
+    const std::string reason = Budget::starved        ? out_of_memory
+                               : budget.has_stopped() ? budget.reason_to_stop()
+                                                      : "";
+    for (const std::string& line : cluster->leave(reason)) logger().debug("{}", line);
   }
   return answer;
 }

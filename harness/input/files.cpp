@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <iconv.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,6 +11,7 @@
 #include <cstring>
 #include <filesystem>
 #include <memory>
+#include <thread>
 
 #include "harness/input/errors.hpp"
 
@@ -135,6 +137,32 @@ void Replacement::commit() {
     cannot("write", path_, errno);
   }
   draft_.clear();
+}
+
+Claim::Claim(const std::string& path) {
+  require_writable(path);
+  if (is_special(path)) return;
+  const fs::path target = destination(path);
+  lock_path_ = target.parent_path() / ('.' + target.filename().string() + ".lock");
+  // A command that was killed a moment ago may not have let go yet.
+  for (int tries = 0; tries < 100; ++tries) {
+    lock_ = open(lock_path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (lock_ < 0) cannot("write", lock_path_, errno);
+    // Some shared file systems have no locks.
+    const bool busy = flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    // Its last holder may have removed it since it was opened.
+    struct stat status {};
+    if (!busy && fstat(lock_, &status) == 0 && status.st_nlink > 0) return;
+    close(lock_);
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  throw BadInput(fmt::format("another command is using '{}'", printable(path)));
+}
+
+Claim::~Claim() {
+  if (lock_ < 0) return;
+  std::remove(lock_path_.c_str());
+  close(lock_);
 }
 
 void write_atomically(const std::string& path, std::string_view text) {

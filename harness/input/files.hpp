@@ -38,6 +38,21 @@ class Replacement {
   std::FILE* file_ = nullptr;
 };
 
+/// Keeps other commands from claiming a file that is going to be replaced, and so cannot itself be
+/// locked. A killed command leaves a small file beside it, which does no harm.
+class Claim {
+ public:
+  /// Throws `BadInput` if another command has it.
+  explicit Claim(const std::string& path);
+  Claim(const Claim&) = delete;
+  Claim& operator=(const Claim&) = delete;
+  ~Claim();
+
+ private:
+  std::string lock_path_;
+  int lock_ = -1;
+};
+
 /// A reader sees the old file or the new, never a part. Throws `BadInput`.
 void write_atomically(const std::string& path, std::string_view text);
 

@@ -56,6 +56,7 @@ int available_cores() {
 }
 
 SNAPCHECK_OWN_DATA constinit std::atomic<bool> Budget::interrupted = false;
+SNAPCHECK_OWN_DATA constinit std::atomic<bool> Budget::starved = false;
 
 Budget::Budget(const Limits& limits) : limits_(limits) {}
 

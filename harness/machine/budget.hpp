@@ -66,6 +66,8 @@ class Budget {
 
   /// Set from a signal handler.
   static std::atomic<bool> interrupted;
+  /// Set once an allocation has failed, which can end work that no limit has stopped.
+  static std::atomic<bool> starved;
 
  private:
   [[nodiscard]] std::string limit_reached();
@@ -87,6 +89,8 @@ class Budget {
   bool shown_ = false;
 };
 
+inline constexpr const char* out_of_memory = "memory ran out";
+
 /// Does some work, and says which limit cut it short. Empty if none did.
 template <class Work>
 [[nodiscard]] std::string within_limits(Work work) {
@@ -96,7 +100,8 @@ template <class Work>
   } catch (const Stopped& stop) {
     return stop.what();
   } catch (const std::bad_alloc&) {
-    return "memory ran out";
+    Budget::starved = true;
+    return out_of_memory;
   }
 }
 

@@ -77,7 +77,7 @@ Checkpoint::Checkpoint(CheckpointOptions options, Budget& budget)
       budget_(budget),
       program_(digest_of_this_program()),
       next_save_(options_.interval.value_or(usual_interval)) {
-  if (options_.writes) require_writable(options_.path);
+  if (options_.writes) claim_.emplace(options_.path);
   std::error_code error;
   if (std::filesystem::exists(options_.path, error)) read();
   budget_.count_time_from(is_catching_up() ? std::numeric_limits<double>::infinity() : lost_);

@@ -62,6 +62,7 @@ class Checkpoint {
   [[noreturn]] void fail(std::string_view cause) const;
 
   CheckpointOptions options_;
+  std::optional<Claim> claim_;
   Budget& budget_;
   Word program_;
   std::ifstream file_;

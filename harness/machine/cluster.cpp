@@ -123,7 +123,8 @@ Words Cluster::agree(Word topic, const std::vector<Words>& messages, const std::
   throw Stopped(broken_);
 }
 
-std::vector<Words> Cluster::transfer(std::vector<Words> messages, const Words& incoming) {
+// Backing out, as when memory runs out, would leave the others waiting. So the job ends instead.
+std::vector<Words> Cluster::transfer(std::vector<Words> messages, const Words& incoming) noexcept {
   std::vector<Words> received(size_);
   received[rank_] = std::exchange(messages[rank_], {});
   Words out;
@@ -140,7 +141,7 @@ std::vector<Words> Cluster::transfer(std::vector<Words> messages, const Words& i
     in_starts.push_back(static_cast<int>(total));
     total += in_counts.emplace_back(rank == rank_ ? 0 : static_cast<int>(incoming[rank]));
   }
-  // MPI counts in ints. Backing out now would leave the others waiting, so the job ends.
+  // MPI counts in ints.
   if (std::max<Word>(out.size(), std::reduce(incoming.begin(), incoming.end())) >> 31 != 0) {
     std::fputs("error: a message between processes would pass 16 GB\n", stderr);
     std::_Exit(3);

@@ -41,7 +41,8 @@ class Cluster {
   struct Library;
 
   Cluster();
-  [[nodiscard]] std::vector<Words> transfer(std::vector<Words> messages, const Words& incoming);
+  [[nodiscard]] std::vector<Words> transfer(std::vector<Words> messages,
+                                            const Words& incoming) noexcept;
   /// Throws `Stopped` unless all have the same topic. Returns how many words each will send here.
   Words agree(Word topic, const std::vector<Words>& messages, const std::string& reason);
 

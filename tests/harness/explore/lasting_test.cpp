@@ -4,6 +4,7 @@
 #include <cmath>
 #include <csignal>
 
+#include "harness/input/files.hpp"
 #include "harness/input/json.hpp"
 #include "tests/support/support.hpp"
 
@@ -16,6 +17,7 @@ namespace fs = std::filesystem;
 const std::map<std::string, std::string> searches{
     {"axioms", R"(check jayanti3 "w0=1 scan | scan" --count)"},
     {"open tables", R"(check afek "w0=1 w0=2 | w1=3 | scan")"},
+    {"private steps", R"(check afek-bounded "w0=1 w0=2 | w1=3 w1=4 | scan" --check linearizable)"},
     {"violation", "check jayanti2/single-forward --check linearizable,F.7 --keep-going"},
     {"loops", R"(check left-right "w0=1 w1=2 | w0=3 | scan | scan" --memory all-seq-cst --count)"},
     {"proof", R"(prove jayanti2 "w0 w1 | w0 | scan")"},
@@ -37,7 +39,7 @@ std::string mpirun(int processes) {
       "self,vader "
       "--mca btl_vader_single_copy_mechanism none --mca oob_tcp_if_include lo --mca plm_rsh_agent "
       "false "
-      "--mca mpi_yield_when_idle 1 -n {} ",
+      "--mca mpi_yield_when_idle 1 --mca orte_tmpdir_base \"$PWD\" -n {} ",
       processes);
 }
 
@@ -97,7 +99,7 @@ TEST_F(Checkpoints, AShortTimeLimitStillGetsThereInTheEndWithAnyNumberOfProcesse
     // The limit grows, since a slow machine may spend all of a short one on closing the tables.
     result = shell(fmt::format("{}{} --checkpoint saved --time-limit {} 2>/dev/null",
                                rounds % 3 == 0 ? "" : mpirun(1 + rounds % 3), search,
-                               0.3 * (rounds + 1)));
+                               0.001 + 0.4 * rounds));
     const std::uint64_t states = Json::parse(result.output)["states"];
     // The first searches are small ones, whose count is dropped once the tables have closed.
     EXPECT_TRUE(states > most || states < 200'000) << "it must go on from where it was";
@@ -153,6 +155,18 @@ TEST_F(Checkpoints, ThatAreDamagedOrForeignAreRefusedAndKept) {
                  "would overwrite");
 }
 
+TEST_F(Checkpoints, ServeOneCommandAtATime) {
+  const std::string command = "snapcheck check naive scan --checkpoint saved 2>&1";
+  {
+    const Claim first("saved");
+    const CommandResult second = shell(command);
+    EXPECT_EQ(second.status, 2);
+    EXPECT_THAT(second.output, HasSubstr("another command is using 'saved'"));
+  }
+  EXPECT_EQ(shell(command).status, 0);
+  EXPECT_EQ(shell("ls -A").output, "saved\n");
+}
+
 TEST_F(Checkpoints, OfVersionOneAreStillReadAsFarAsTheirBuild) {
   fs::copy_file(source("tests/data/checkpoint-v1"), "saved");
   EXPECT_THAT(shell("snapcheck check naive scan --checkpoint saved 2>&1").output,
@@ -160,9 +174,9 @@ TEST_F(Checkpoints, OfVersionOneAreStillReadAsFarAsTheirBuild) {
 }
 
 TEST_F(Checkpoints, AreOnlyForTheSearchesThatCanUseThem) {
-  for (const char* words :
-       {"seqlock --checkpoint saved", "naive --search full --checkpoint saved",
-        "naive --checkpoint-every 5", "naive --checkpoint no/where", "naive --checkpoint ."}) {
+  for (const char* words : {"seqlock --checkpoint saved", "naive --search full --checkpoint saved",
+                            "naive --checkpoint-every 5", "naive --checkpoint no/where",
+                            "naive --checkpoint ''", "naive --checkpoint ."}) {
     EXPECT_EQ(shell(fmt::format("snapcheck check {} 2>/dev/null", words)).status, 2) << words;
   }
   EXPECT_FALSE(fs::exists("saved"));

@@ -108,8 +108,11 @@ TEST_F(Sweeping, ResumesFromALogHoweverItWasSaved) {
 TEST_F(Sweeping, ResumesAfterAKill) {
   const std::string command = "snapcheck sweep jayanti1/late-on --check linearizable --log a.jsonl";
   shell(command +
-        " & until grep -qs '\"index\":20,' a.jsonl; do sleep 0.01; done; kill -9 $!; wait");
-  const std::string before = read_file("a.jsonl");
+        " & until grep -qs '\"index\":20,' a.jsonl || ! kill -0 $!; do sleep 0.01; done; kill -9 "
+        "$!; wait");
+  std::string before = read_file("a.jsonl");
+  // A line that the kill cut off is dropped.
+  before.resize(before.rfind('\n'));
   EXPECT_THAT(shell(command).output, HasSubstr("(5 operations, 2 cells)"));
   EXPECT_THAT(read_file("a.jsonl"), testing::StartsWith(before));
   EXPECT_THAT(shell(command).output, HasSubstr("snapcheck replay jayanti1/late-on"));
