@@ -61,8 +61,6 @@ Linearization linearize_until(Operations ops, const Cells& initial, Time time, c
   return found;
 }
 
-struct NotWorthIt {};
-
 }  // namespace
 
 void judge_history(Operations ops, const Cells& initial, const Poll& poll,

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "checks/consistency/whole_history.hpp"
@@ -26,12 +27,13 @@ class Reasons {
         if (auto reason = skipped_write(i, j)) return *reason;
       }
     }
-    for (OpId other = static_cast<OpId>(ops_.size()) - 1; other >= 0; --other) {
-      if (auto reason = disagreement(other)) return *reason;
-    }
+    if (auto reason = disagreement()) return *reason;
+    const bool others =
+        std::ranges::any_of(ops_, [&](const Operation& op) { return is_earlier_scan(op); });
     return because(
-        "but no order of the writes that respects real time passes through that array while the "
-        "scan runs and also gives the earlier scans their results",
+        fmt::format("but the array cannot have held that at any instant of the scan, in any order "
+                    "of the overlapping writes{}",
+                    others ? " that gives the earlier scans their results" : ""),
         {});
   }
 
@@ -58,27 +60,38 @@ class Reasons {
                    {seen, missed});
   }
 
-  /// One other scan that is enough to rule this one out. The scan alone must not be.
-  [[nodiscard]] std::optional<Refutation> disagreement(OpId other) const {
-    const Operation& op = ops_[other];
-    // Each try is a search of its own, so a long history gets the general reason.
-    constexpr std::size_t short_history = 200;
-    if (ops_.size() > short_history || !op.is_scan() || !op.returned() ||
-        op.span.end >= scan_.span.end || !fits_with(id_) || fits_with(other)) {
-      return std::nullopt;
-    }
-    return because(fmt::format("and {} returned {}; no one order of the writes gives both results "
-                               "at times when the two scans ran",
-                               name_of(ops_, other), to_text(op.result)),
-                   {other});
+  [[nodiscard]] bool is_earlier_scan(const Operation& op) const {
+    return op.is_scan() && op.returned() && op.span.end < scan_.span.end;
   }
 
-  [[nodiscard]] bool fits_with(OpId other) const {
+  /// One other scan that is enough to rule this one out. The scan alone must not be.
+  [[nodiscard]] std::optional<Refutation> disagreement() const try {
+    // Each try is a search of its own, so a long or wide history gets the general reason.
+    constexpr std::size_t short_history = 200;
+    int polls_left = 100;
+    const Poll rationed = [&] {
+      if (--polls_left == 0) throw NotWorthIt{};
+    };
+    if (ops_.size() > short_history || !fits_with(id_, rationed)) return std::nullopt;
+    for (OpId other = static_cast<OpId>(ops_.size()) - 1; other >= 0; --other) {
+      if (!is_earlier_scan(ops_[other]) || fits_with(other, rationed)) continue;
+      return because(
+          fmt::format("and {} returned {}; no one order of the writes gives both results "
+                      "at times when the two scans ran",
+                      name_of(ops_, other), to_text(ops_[other].result)),
+          {other});
+    }
+    return std::nullopt;
+  } catch (const NotWorthIt&) {
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool fits_with(OpId other, const Poll& poll) const {
     std::vector<Operation> kept;
     for (OpId id = 0; id < static_cast<OpId>(ops_.size()); ++id) {
       if (ops_[id].is_write() || id == id_ || id == other) kept.push_back(ops_[id]);
     }
-    return linearize(kept, initial_).exists();
+    return linearize(kept, initial_, poll).exists();
   }
 
   /// Of the writes to cell i that returned before `time`, the last to begin.

@@ -15,6 +15,7 @@
 #include "checks/consistency/whole_history.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <optional>
 #include <unordered_set>
 
@@ -46,11 +47,18 @@ struct Configuration {
   Placement last = undefined;
 };
 
+enum class Pending : std::uint8_t {
+  once,
+  /// As if there were no end of copies of each pending write. The search then need not remember
+  /// which it has used up.
+  repeating,
+};
+
 class Search {
  public:
   /// It looks ahead if it is given the `demand`.
-  Search(Operations ops, const Poll& poll, const Demand* demand)
-      : ops_(ops), poll_(poll), demand_(demand) {
+  Search(Operations ops, const Poll& poll, const Demand* demand, Pending pending = Pending::once)
+      : ops_(ops), poll_(poll), demand_(demand), pending_(pending) {
     for (OpId id = 0; id < static_cast<OpId>(ops.size()); ++id) {
       const Operation& op = ops[id];
       if (!op.span.begun() || (op.is_scan() && !op.returned())) continue;
@@ -68,18 +76,20 @@ class Search {
 
   Linearization run(const Cells& initial) {
     stack_.push_back({.memory = initial});
-    std::size_t furthest = 0;
     for (unsigned count = 1; !stack_.empty(); ++count) {
       if (poll_ && count % 1024 == 0) poll_();
       Configuration at = std::move(stack_.back());
       stack_.pop_back();
       const bool alive = advance(at);
       if (at.next == boundaries_.size()) return {order_of(at.last)};
-      furthest = std::max(furthest, at.next);
+      furthest_ = std::max(furthest_, at.next);
       if (alive && seen_.insert(key_of(at)).second) branch(at);
     }
-    return {{}, boundaries_[furthest].op};
+    return failure();
   }
+
+  /// With the operation that it has not got past so far.
+  [[nodiscard]] Linearization failure() const { return {{}, boundaries_[furthest_].op}; }
 
  private:
   struct Placed {
@@ -130,6 +140,14 @@ class Search {
 
   [[nodiscard]] Time now(const Configuration& at) const { return boundaries_[at.next].time; }
 
+  [[nodiscard]] bool repeats(const Operation& op) const {
+    return pending_ == Pending::repeating && !op.span.terminated();
+  }
+  /// Whether an open write would still be open once `w` has been placed.
+  [[nodiscard]] bool outlasts(const Operation& op, const Operation& w) const {
+    return &op != &w || repeats(w);
+  }
+
   template <class Test>
   [[nodiscard]] bool any_open(const Configuration& at, Test test) const {
     return std::ranges::any_of(at.open, [&](const Open& open) { return test(ops_[open.op]); });
@@ -140,7 +158,7 @@ class Search {
   [[nodiscard]] bool is_forced(const Configuration& at, const Operation& w) const {
     const Value old = at.memory[w.cell];
     const auto in_the_way = [&](const Operation& op) {
-      return op.is_write() ? op.cell == w.cell && &op != &w : op.result[w.cell] == old;
+      return op.is_write() ? op.cell == w.cell && outlasts(op, w) : op.result[w.cell] == old;
     };
     return demand_->writes_to(w.cell).first_start_after(now(at)) >= w.span.end &&
            demand_->of(w.cell, old).scans.first_start_after(now(at)) >= w.span.end &&
@@ -167,7 +185,7 @@ class Search {
     if (demand_ == nullptr || at.memory[w.cell] == w.value) return false;
     const auto is_on_offer = [&](Value value) {
       return any_open(at, [&](const Operation& op) {
-        return op.is_write() && op.cell == w.cell && op.value == value && &op != &w;
+        return op.is_write() && op.cell == w.cell && op.value == value && outlasts(op, w);
       });
     };
     // The scans that need the old value must get it back by the time that the first of them ends.
@@ -237,7 +255,7 @@ class Search {
   }
 
   void place(Configuration& at, OpId id, Placement hidden_by = undefined) {
-    at.open.erase(std::ranges::find(at.open, id, &Open::op));
+    if (!repeats(ops_[id])) at.open.erase(std::ranges::find(at.open, id, &Open::op));
     trail_.push_back({id, at.last, hidden_by});
     at.last = static_cast<Placement>(trail_.size()) - 1;
   }
@@ -267,6 +285,8 @@ class Search {
   Operations ops_;
   const Poll& poll_;
   const Demand* demand_;
+  Pending pending_;
+  std::size_t furthest_ = 0;
   std::vector<Boundary> boundaries_;
   std::vector<Configuration> stack_;
   std::vector<Placed> trail_;
@@ -280,9 +300,40 @@ Linearization linearize(Operations ops, const Cells& initial, const Poll& poll) 
   return Search(ops, poll, nullptr).run(initial);
 }
 
-Linearization linearize_looking_ahead(Operations ops, const Cells& initial, const Poll& poll) {
+bool fits_with_repeats(Operations ops, const Cells& initial, const Poll& poll) {
   const Demand demand(ops, static_cast<int>(initial.size()));
-  return Search(ops, poll, &demand).run(initial);
+  return Search(ops, poll, &demand, Pending::repeating).run(initial).exists();
+}
+
+/// To refute a history, the search must try every way of using up its pending writes. With repeats
+/// there is only one. So a search that drags on tries that too, each time its work has doubled.
+Linearization linearize_looking_ahead(Operations ops, const Cells& initial, const Poll& poll) {
+  struct Refuted {};
+  struct OutOfTurn {};
+  bool may_help =
+      std::ranges::any_of(ops, [](auto& op) { return op.is_write() && !op.span.terminated(); });
+  unsigned polls = 0;
+  const Poll with_second_opinion = [&] {
+    if (poll) poll();
+    if (!may_help || ++polls < 16 || !std::has_single_bit(polls)) return;
+    try {
+      const Poll rationed = [&poll, left = polls]() mutable {
+        if (poll) poll();
+        if (--left == 0) throw OutOfTurn{};
+      };
+      if (!fits_with_repeats(ops, initial, rationed)) throw Refuted{};
+      may_help = false;
+    } catch (const OutOfTurn&) {
+      // It gets twice as long next time.
+    }
+  };
+  const Demand demand(ops, static_cast<int>(initial.size()));
+  Search search(ops, with_second_opinion, &demand);
+  try {
+    return search.run(initial);
+  } catch (const Refuted&) {
+    return search.failure();
+  }
 }
 
 }  // namespace snapcheck

@@ -12,6 +12,9 @@ namespace snapcheck {
 /// Called now and then by work that may take long. It throws to end the work.
 using Poll = std::function<void()>;
 
+/// Thrown by a `Poll` that rations work which can be done without.
+struct NotWorthIt {};
+
 struct Linearization {
   /// Every operation that returned, and the pending writes that it needs.
   std::vector<OpId> order;
@@ -28,5 +31,9 @@ struct Linearization {
 /// there is still a linearization.
 [[nodiscard]] Linearization linearize_looking_ahead(Operations ops, const Cells& initial,
                                                     const Poll& poll = {});
+
+/// Whether there would be a linearization if each pending write could take effect any number of
+/// times. If not, there is none. It asks the same of the operations as looking ahead does.
+[[nodiscard]] bool fits_with_repeats(Operations ops, const Cells& initial, const Poll& poll = {});
 
 }  // namespace snapcheck

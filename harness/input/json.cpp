@@ -7,21 +7,57 @@
 #include "harness/input/errors.hpp"
 
 namespace snapcheck {
+namespace {
+
+/// Follows the parser and builds nothing. The parser's own callback would take quadratic time.
+class DepthGauge final : public nlohmann::json_sax<Json> {
+ public:
+  static constexpr int deepest = 64;
+
+  [[nodiscard]] bool too_deep() const { return depth_ > deepest; }
+
+  bool start_object(std::size_t) override { return ++depth_ <= deepest; }
+  bool start_array(std::size_t) override { return ++depth_ <= deepest; }
+  bool end_object() override { return depth_-- > 0; }
+  bool end_array() override { return depth_-- > 0; }
+  bool parse_error(std::size_t, const std::string&, const Json::exception&) override {
+    return false;
+  }
+  bool null() override { return true; }
+  bool boolean(bool) override { return true; }
+  bool number_integer(number_integer_t) override { return true; }
+  bool number_unsigned(number_unsigned_t) override { return true; }
+  bool number_float(number_float_t, const string_t&) override { return true; }
+  bool string(string_t&) override { return true; }
+  bool binary(binary_t&) override { return true; }
+  bool key(string_t&) override { return true; }
+
+ private:
+  int depth_ = 0;
+};
+
+/// Copying or printing a deep tree would overflow the stack.
+void require_shallow(std::string_view text, const std::string& place) {
+  if (std::ranges::count_if(text, [](char c) { return c == '[' || c == '{'; }) <=
+      DepthGauge::deepest)
+    return;
+  DepthGauge gauge;
+  Json::sax_parse(text, &gauge, Json::input_format_t::json, true, true);
+  if (gauge.too_deep())
+    throw BadInput(
+        fmt::format("{}: the JSON is nested more than {} deep", place, DepthGauge::deepest));
+}
+
+}  // namespace
 
 std::string dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 Json parse_json(std::string_view text, const std::string& place) {
-  const auto limit_depth = [&](int depth, Json::parse_event_t, const Json&) {
-    if (depth > 64) throw BadInput(place + ": the JSON is nested more than 64 deep");
-    return true;
-  };
+  require_shallow(text, place);
   try {
-    // The parser that can limit depth is slow on long arrays, so it is used only where needed.
-    const bool shallow =
-        std::ranges::count_if(text, [](char c) { return c == '[' || c == '{'; }) <= 64;
-    return Json::parse(text, shallow ? Json::parser_callback_t() : limit_depth, true, true);
+    return Json::parse(text, nullptr, true, true);
   } catch (const Json::exception& error) {
     std::string_view detail = error.what();
     detail.remove_prefix(detail.find("] ") + 2);

@@ -1,6 +1,7 @@
 // A history as a spreadsheet saves it: a header, and then a row for each record.
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
 #include <set>
@@ -8,6 +9,7 @@
 #include "harness/input/errors.hpp"
 #include "harness/input/history/edn.hpp"
 #include "harness/input/history/records.hpp"
+#include "harness/input/history/stamps.hpp"
 
 namespace snapcheck {
 namespace {
@@ -23,6 +25,8 @@ class CsvReader {
 
   /// Nothing if a quote is never closed, or the row is too large.
   std::optional<Row> row() {
+    // Each of several files that were joined may have a byte-order mark.
+    if (text_.starts_with("\xef\xbb\xbf")) text_.remove_prefix(3);
     Row fields(1);
     bool quoted = false;
     std::size_t at = 0;
@@ -56,48 +60,103 @@ class CsvReader {
   int line_ = 1;
 };
 
-bool names_column(const Row& header, std::initializer_list<std::string_view> names) {
-  return std::ranges::any_of(header, [&](const std::string& field) {
-    return std::ranges::count(names, absl::AsciiStrToLower(field)) != 0;
-  });
+bool is_among(const std::string& word, std::initializer_list<std::string_view> names) {
+  return std::ranges::count(names, plain_name(word)) != 0;
 }
 
 bool is_header(const Row& row) {
-  return names_column(row, {"f", "op", "input"}) && names_column(row, {"type", "call"});
+  const auto names = [&](std::initializer_list<std::string_view> any) {
+    return std::ranges::any_of(row, [&](const std::string& field) { return is_among(field, any); });
+  };
+  return names({"f", "op", "input"}) && names({"type", "call"});
 }
 
-/// A number, a list of numbers in any brackets or none, a map, or else text.
-Json field_of(const std::string& column, const std::string& text, const std::string& place) {
-  const bool lists = names_column({column}, {"value", "output", "input"});
-  if (text.starts_with("{\"") && lists) return parse_json(text, place);
-  if (!lists && text.find_first_not_of("+-.0123456789eE") != std::string::npos) return text;
-  if (!lists && !names_column({column}, {"time", "index", "call", "return", "cell"})) return text;
-  if (const std::size_t plus = text.find("E+"); plus < 16) {
-    throw BadInput(fmt::format(
-        "{}: a spreadsheet has rounded {}. Save that column as text, or as a number in full", place,
-        printable(text)));
-  }
-  const std::string words =
-      absl::StrReplaceAll(text, {{";", " "}, {"None", "nil"}, {"NULL", "nil"}});
-  EdnReader reader(words, place, false);
-  Json values = Json::array();
-  while (!reader.at_end()) values.push_back(reader.read());
-  return values.size() == 1 ? std::move(values[0]) : std::move(values);
-}
+/// A row under its header.
+class Fields {
+ public:
+  Fields(const Row& header, const Row& row, char separator, const std::string& place)
+      : header_(header), row_(row), separator_(separator), place_(place) {}
 
-Json record_of(const Row& header, const Row& row, const std::string& place) {
-  Json record = Json::object();
-  for (std::size_t k = 0; k < row.size(); ++k) {
-    if (row[k].empty()) continue;
-    if (k >= header.size()) {
-      throw BadInput(fmt::format(
-          "{}: the row has more fields than the header. A list needs quotes, as in \"[1,7]\"",
-          place));
+  [[nodiscard]] Json record() const {
+    Json record = Json::object();
+    // Its values can be anything.
+    if (says({"process"}, {"nemesis"})) return record;
+    for (std::size_t k = 0; k < row_.size(); ++k) {
+      if (row_[k].empty()) continue;
+      if (k >= header_.size())
+        fail("the row has more fields than the header. A list needs quotes, as in \"[1,7]\"");
+      record[header_[k]] = field(header_[k], row_[k]);
     }
-    record[header[k]] = field_of(header[k], row[k], place);
+    return record;
   }
-  return record;
-}
+
+ private:
+  [[noreturn]] void fail(std::string_view cause) const {
+    throw BadInput(fmt::format("{}: {}", place_, cause));
+  }
+
+  [[nodiscard]] bool says(std::initializer_list<std::string_view> columns,
+                          std::initializer_list<std::string_view> words) const {
+    for (std::size_t k = 0; k < std::min(header_.size(), row_.size()); ++k) {
+      if (std::ranges::count(columns, header_[k]) != 0 && is_among(row_[k], words)) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] Json field(std::string_view column, const std::string& text) const {
+    if (column == "time" || column == "index" || column == "call" || column == "return")
+      return stamp(column, text);
+    if (column == "cell" || column == "key" || column == "input") return values(text);
+    if (column != "value" && column != "output") return text;
+    Json value = values(text);
+    const bool one_cell = value.is_number() && says({"f", "op"}, {"scan", "read", "snapshot"});
+    return one_cell ? Json::array({value}) : value;
+  }
+
+  /// A spreadsheet saves a number as it shows it.
+  void require_in_full(const std::string& text) const {
+    constexpr std::size_t full_length = 16;
+    const bool has_point = text.find_first_of(".,") != std::string::npos;
+    if (text.find("E+") < full_length || (has_point && text.find("e+") < full_length)) {
+      fail(fmt::format(
+          "a spreadsheet has rounded {}. Save that column as text, or as a number in full",
+          printable(text)));
+    }
+  }
+
+  [[nodiscard]] Json stamp(std::string_view column, const std::string& text) const {
+    if (is_among(text, {"nil", "null", "none", "na", "nan"})) return nullptr;
+    require_in_full(text);
+    std::string plain = text;
+    // Spreadsheets separate fields by semicolons where the comma is the decimal sign.
+    if (separator_ == ';') std::ranges::replace(plain, ',', '.');
+    const Row groups = absl::StrSplit(text.substr(0, text.find('.')), ',');
+    if (separator_ == ',' && !text.starts_with('0') &&
+        std::all_of(groups.begin() + 1, groups.end(),
+                    [](auto& group) { return group.size() == 3; }))
+      std::erase(plain, ',');
+    if (stamp_of(plain)) return plain;
+    fail(fmt::format(R"("{}" must be {}, not "{}")", column, stamp_forms, printable(text)));
+  }
+
+  /// A number, a list of numbers in any brackets or none, or a map.
+  [[nodiscard]] Json values(const std::string& text) const {
+    if (text.starts_with("{\"")) return parse_json(text, place_);
+    require_in_full(text);
+    const std::string words =
+        absl::StrReplaceAll(text, {{";", " "}, {"None", "nil"}, {"NULL", "nil"}});
+    EdnReader reader(words, place_, false);
+    Json list = Json::array();
+    while (!reader.at_end()) list.push_back(reader.read());
+    return list.size() == 1 ? std::move(list[0]) : std::move(list);
+  }
+
+  /// With plain names.
+  const Row& header_;
+  const Row& row_;
+  char separator_;
+  const std::string& place_;
+};
 
 }  // namespace
 
@@ -111,9 +170,10 @@ bool for_each_row(std::string_view text, const std::string& name,
     while (header && !is_header(*header) && !reader.at_end() && reader.line() <= lines_to_try)
       header = reader.row();
     if (!header || !is_header(*header)) continue;
-    std::set<std::string> columns;
+    Row columns;
+    std::set<std::string> seen;
     for (const std::string& column : *header) {
-      if (!column.empty() && !columns.insert(absl::AsciiStrToLower(column)).second)
+      if (!columns.emplace_back(plain_name(column)).empty() && !seen.insert(columns.back()).second)
         throw BadInput(
             fmt::format("{}: the header has two columns named '{}'", name, printable(column)));
     }
@@ -125,7 +185,7 @@ bool for_each_row(std::string_view text, const std::string& name,
         throw BadInput(fmt::format("{}: a quote is never closed, or {}", place, record_too_large));
       // Files that were joined have their header again.
       if (*row == *header) continue;
-      if (Json record = record_of(*header, *row, place); !record.empty())
+      if (Json record = Fields(columns, *row, separator, place).record(); !record.empty())
         take(std::move(record), line);
     }
     return true;

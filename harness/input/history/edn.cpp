@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "harness/input/errors.hpp"
+#include "harness/input/history/stamps.hpp"
 
 namespace snapcheck {
 namespace {
@@ -22,6 +23,7 @@ Json atom_of(std::string_view word) {
   const std::string digits(
       word.substr(0, word.size() - (word.ends_with('N') || word.ends_with('M') ? 1 : 0)));
   if (std::int64_t whole = 0; absl::SimpleAtoi(digits, &whole)) return whole;
+  if (is_too_fine(digits)) return digits;
   if (double real = 0; absl::SimpleAtod(digits, &real)) return real;
   return word;
 }

@@ -1,9 +1,6 @@
 #include "harness/input/history/entries.hpp"
 
 #include <absl/strings/ascii.h>
-#include <absl/strings/numbers.h>
-#include <absl/strings/str_replace.h>
-#include <absl/time/time.h>
 #include <fmt/format.h>
 
 #include <cmath>
@@ -28,7 +25,8 @@ const char* name_among(const Record& record, std::initializer_list<const char*> 
 
 std::string process_in(const Record& record, const char* key) {
   const Json& process = record.field(key);
-  return process.is_string() ? process.get<std::string>() : std::to_string(record.number(key));
+  return process.is_string() ? process.get<std::string>()
+                             : std::to_string(record.whole(process, fmt::format("\"{}\"", key)));
 }
 
 OpKind kind_in(const Record& record) {
@@ -47,24 +45,6 @@ Entry::Type type_in(const Record& record) {
   if (found != names.end()) return static_cast<Entry::Type>(found - names.begin());
   record.fail(
       fmt::format(R"("type" must be "invoke", "ok", "fail" or "info", not "{}")", printable(type)));
-}
-
-/// A number, or a date and time in the manner of ISO 8601. Nothing if it is neither.
-std::optional<Stamp> stamp_in(const Record& record, const char* key) {
-  if (!record.has(key)) return std::nullopt;
-  const Json& json = record.field(key);
-  if (json.is_number_unsigned()) return json.get<std::uint64_t>();
-  if (json.is_number_integer()) return json.get<std::int64_t>();
-  if (json.is_number()) return json.get<double>();
-  const std::string text = json.is_string() ? json.get<std::string>() : "";
-  if (std::int64_t whole = 0; absl::SimpleAtoi(text, &whole)) return whole;
-  if (double real = 0; absl::SimpleAtod(text, &real) && std::isfinite(real)) return real;
-  for (const char* format : {"%Y-%m-%dT%H:%M:%E*S%Ez", "%Y-%m-%dT%H:%M:%E*S"}) {
-    if (absl::Time time;
-        absl::ParseTime(format, absl::StrReplaceAll(text, {{" ", "T"}}), &time, nullptr))
-      return absl::ToUnixNanos(time);
-  }
-  return std::nullopt;
 }
 
 /// Its value is `[cell, value]`, or else it has a field for each.
@@ -99,18 +79,43 @@ void read_result(const Record& record, const Json& value, Entry& entry) {
 Entry event_in(const Record& record) {
   Entry entry{type_in(record), process_in(record, "process"), {.kind = kind_in(record)}};
   const bool echoes =
-      entry.type == Entry::Type::ok && record.has("value") && record.field("value").is_array();
+      entry.type == Entry::Type::ok && record.has("value") &&
+      (record.field("value").is_array() ||
+       (record.field("value").is_number() && (record.has("cell") || record.has("key"))));
   if (entry.op.is_write() && (entry.type == Entry::Type::invoke || echoes))
     read_write(record, entry);
   if (entry.op.is_scan() && entry.type == Entry::Type::ok)
     read_result(record, record.field("value"), entry);
   // A field that is there and cannot be read is not a number, so that it can be warned of.
   const auto stamp = [&](const char* key) {
-    return record.has(key) ? std::optional(stamp_in(record, key).value_or(NAN)) : std::nullopt;
+    return record.has(key) ? std::optional(stamp_of(record.field(key)).value_or(NAN))
+                           : std::nullopt;
   };
   entry.time = stamp("time");
   entry.index = stamp("index");
   return entry;
+}
+
+/// What became of a whole operation, and the result if it is a scan.
+void read_reply(const Record& record, Entry& reply) {
+  const char* key = name_among(record, {"output", "value"});
+  const bool wrapped = record.has(key) && record.field(key).is_object();
+  const Record output = wrapped ? record.part(key) : record;
+  if (wrapped) key = name_among(output, {"value", "values"});
+  const bool has_result = reply.op.is_scan() && output.has(key) && !output.field(key).empty();
+  if (record.has("type")) {
+    reply.type = type_in(record) == Entry::Type::invoke ? Entry::Type::info : type_in(record);
+  } else if (record.has("return")) {
+    // With Porcupine, an operation that never returned is given the latest time there is.
+    const bool endless = reply.time == Stamp{std::numeric_limits<std::int64_t>::max()};
+    reply.type = endless && !has_result ? Entry::Type::info : Entry::Type::ok;
+  } else {
+    reply.type = has_result ? Entry::Type::ok : Entry::Type::info;
+  }
+  if (reply.type != Entry::Type::ok) return;
+  // To take it as pending would let a wrong history pass.
+  if (!record.has("return")) record.fail(R"(this operation has returned, but "return" is missing)");
+  if (reply.op.is_scan()) read_result(record, output.field(key), reply);
 }
 
 /// As Porcupine has them, or with the fields of the input beside the others.
@@ -121,22 +126,14 @@ std::pair<Entry, Entry> operation_in(const Record& record) {
              record.has(process) ? process_in(record, process) : "0",
              {.kind = kind_in(input)}};
   if (call.op.is_write()) read_write(input, call);
-  Entry reply{
-      record.has("type") ? type_in(record) : Entry::Type::ok, call.process, {.kind = call.op.kind}};
+  Entry reply{Entry::Type::info, call.process, {.kind = call.op.kind}};
   call.reply_follows = true;
-  call.time = stamp_in(record, "call");
-  reply.time = record.has("return") ? stamp_in(record, "return") : call.time;
+  call.time = stamp_of(record.field("call"));
+  reply.time = record.has("return") ? stamp_of(record.field("return")) : call.time;
   if (!call.time || !reply.time)
-    record.fail(R"("call" and "return" must be numbers, or times such as 2024-05-01T12:00:00.5Z)");
+    record.fail(fmt::format(R"(each of "call" and "return" must be {})", stamp_forms));
   if (reply.time < call.time) record.fail(R"("return" is before "call")");
-  if (!record.has("return") || reply.type == Entry::Type::invoke) reply.type = Entry::Type::info;
-  if (call.op.is_scan() && reply.type == Entry::Type::ok) {
-    const char* key = name_among(record, {"output", "value"});
-    const bool wrapped = record.field(key).is_object();
-    const Record output = wrapped ? record.part(key) : record;
-    read_result(record, output.field(wrapped ? name_among(output, {"value", "values"}) : key),
-                reply);
-  }
+  read_reply(record, reply);
   return {call, reply};
 }
 

@@ -5,13 +5,11 @@
 
 #include "checks/history/operation.hpp"
 #include "harness/input/history/records.hpp"
+#include "harness/input/history/stamps.hpp"
 
 namespace snapcheck {
 
 inline constexpr int most_recorded_cells = 4096;
-
-/// A time or an index. It holds any 64-bit number exactly.
-using Stamp = long double;
 
 /// A call or a reply.
 struct Entry {

@@ -25,8 +25,18 @@ class Assembler {
     std::vector<std::size_t> order(entries_.size());
     std::iota(order.begin(), order.end(), 0);
     // Where the clock cannot tell, a process's own lines are still in its own order.
-    std::ranges::stable_sort(order, {}, [&](std::size_t k) { return stamp(k); });
-    for (const std::size_t k : order) pair_up(k);
+    const auto turn = [&](std::size_t k) {
+      return std::pair{stamp(k), std::string_view(entries_[k].process)};
+    };
+    std::ranges::stable_sort(order, {}, turn);
+    for (auto first = order.begin(), last = first; first != order.end(); first = last) {
+      last =
+          std::find_if(first, order.end(), [&](std::size_t k) { return turn(k) != turn(*first); });
+      // One call and one reply fit in only one order, whichever the file has them in.
+      if (last - first == 2 && !is_awaited(first[0]) && is_awaited(first[1]))
+        std::swap(first[0], first[1]);
+      std::for_each(first, last, [&](std::size_t k) { pair_up(k); });
+    }
     // Calls go before replies of the same time, so that the two overlap.
     std::ranges::stable_sort(order, {}, [&](std::size_t k) {
       return std::pair{stamp(k), entries_[k].type != Entry::Type::invoke};
@@ -44,8 +54,16 @@ class Assembler {
     throw BadInput(fmt::format("{}, {} {}: {}", name_, history_.unit, line, cause));
   }
 
-  [[nodiscard]] Stamp stamp(std::size_t k) const {
-    return clock_ == nullptr ? static_cast<Stamp>(k) : (entries_[k].*clock_).value_or(0);
+  /// The time decides between events that have the same index.
+  [[nodiscard]] std::pair<Stamp, Stamp> stamp(std::size_t k) const {
+    if (clock_ == nullptr) return {k, 0};
+    return {(entries_[k].*clock_).value_or(0), all_timed_ ? entries_[k].time.value_or(0) : 0};
+  }
+
+  /// Whether an entry is of the kind that its process must have next.
+  [[nodiscard]] bool is_awaited(std::size_t k) const {
+    return defined(op_of_[k]) ||
+           (entries_[k].type == Entry::Type::invoke) != open_.contains(entries_[k].process);
   }
 
   void choose_clock() {
@@ -57,7 +75,8 @@ class Assembler {
     if (whole != 0 && lacking(&Entry::time) != entries_.end())
       fail(lacking(&Entry::time)->line,
            R"(this has no "time", and other records have "call" and "return" times)");
-    if (lacking(&Entry::time) == entries_.end()) clock_ = &Entry::time;
+    all_timed_ = lacking(&Entry::time) == entries_.end();
+    if (all_timed_) clock_ = &Entry::time;
     if (lacking(&Entry::index) == entries_.end()) clock_ = &Entry::index;
     const char* used = clock_ == nullptr ? "as they stand in the file"
                                          : (clock_ == &Entry::time ? "by time" : "by index");
@@ -67,23 +86,35 @@ class Assembler {
         return (entry.*clock).has_value();
       };
       if (lacking(clock) == entries_.end() || std::ranges::none_of(entries_, has_it)) continue;
-      history_.warnings.push_back(fmt::format(
-          R"(Only some records have a "{}" that can be read: {} {} has none. The events were ordered {}.)",
-          field, history_.unit, lacking(clock)->line, used));
+      const std::string place = fmt::format("{} {}", history_.unit, lacking(clock)->line);
+      const std::string cause =
+          has_it(*lacking(clock))
+              ? fmt::format(R"(The "{}" at {} cannot be read: it must be {})", field, place,
+                            stamp_forms)
+              : fmt::format(R"(Only some records have a "{}": {} has none)", field, place);
+      history_.warnings.push_back(fmt::format("{}. The events were ordered {}.", cause, used));
     }
-    if (clock_ == &Entry::index && lacking(&Entry::time) == entries_.end()) compare_clocks();
+    if (clock_ == &Entry::index) examine_indices();
   }
 
-  void compare_clocks() {
-    std::vector<const Entry*> order;
-    order.reserve(entries_.size());
-    for (const Entry& entry : entries_) order.push_back(&entry);
-    std::ranges::sort(order, {}, [](const Entry* e) { return std::pair{e->index, e->time}; });
-    const auto early = std::ranges::is_sorted_until(order, {}, &Entry::time);
+  void examine_indices() {
+    std::vector<std::size_t> order(entries_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](std::size_t k) { return stamp(k); });
+    const auto twin =
+        std::ranges::adjacent_find(order, {}, [&](std::size_t k) { return stamp(k).first; });
+    if (twin != order.end()) {
+      history_.warnings.push_back(fmt::format(
+          R"(The same "index" is at {0} {1} and {0} {2}. Such events {3}. If each process counts for itself, leave the index out.)",
+          history_.unit, entries_[twin[0]].line, entries_[twin[1]].line,
+          all_timed_ ? "were ordered by time" : "count as overlapping"));
+    }
+    const auto early =
+        std::ranges::is_sorted_until(order, {}, [&](std::size_t k) { return stamp(k).second; });
     if (early == order.end()) return;
     history_.warnings.push_back(fmt::format(
         R"("time" and "index" disagree: {0} {1} has a higher index than {0} {2}, and an earlier time. The events were ordered by index.)",
-        history_.unit, (*early)->line, early[-1]->line));
+        history_.unit, entries_[early[0]].line, entries_[early[-1]].line));
   }
 
   /// For now, an operation is named by the entry of its call.
@@ -187,7 +218,7 @@ class Assembler {
     const auto cells_given = [&](Value value) {
       std::vector<bool> given(history_.cells());
       for (const Operation& op : history_.ops) {
-        if (op.is_write() && op.value == value) given[op.cell] = true;
+        if (op.is_write() && !op.failed && op.value == value) given[op.cell] = true;
       }
       return given;
     };
@@ -208,6 +239,7 @@ class Assembler {
   const std::string& name_;
   /// Null for the order of the file.
   Clock clock_ = nullptr;
+  bool all_timed_ = false;
   /// By entry: that of its call, and for a call its place among the operations.
   std::vector<int> op_of_;
   std::vector<int> ids_ = std::vector<int>(entries_.size());

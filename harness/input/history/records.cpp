@@ -6,25 +6,44 @@
 
 #include "harness/input/errors.hpp"
 #include "harness/input/history/edn.hpp"
+#include "harness/input/history/stamps.hpp"
 
 namespace snapcheck {
 namespace {
 
 constexpr std::string_view space = " \t\r\n\x1a";
 
-/// "ClientId", "client_id" and ":client-id" are all one name.
 Json with_plain_names(Json json) {
   if (!json.is_object()) return json;
   Json plain = Json::object();
   for (auto field = json.begin(); field != json.end(); ++field) {
-    const std::string name = absl::StrReplaceAll(absl::AsciiStrToLower(field.key()),
-                                                 {{"_", ""}, {"-", ""}, {" ", ""}, {":", ""}});
+    const std::string name = plain_name(field.key());
     // Of two that differ only in that way, the one that was plain already counts.
     if (name == field.key() || !plain.contains(name))
       plain[name] = name == "input" || name == "output" ? with_plain_names(std::move(*field))
                                                         : std::move(*field);
   }
   return plain;
+}
+
+/// Puts quotes round each number that the JSON parser would round.
+std::string with_fine_numbers_quoted(std::string_view json) {
+  std::string text;
+  std::size_t copied = 0;
+  bool quoted = false;
+  for (std::size_t at = 0; at < json.size(); ++at) {
+    if (json[at] == '"') quoted = !quoted;
+    if (quoted && json[at] == '\\') ++at;
+    if (quoted || json[at] != '.' || at < copied) continue;
+    constexpr std::string_view in_numbers = "+-.0123456789eE";
+    const std::size_t start = json.find_last_not_of(in_numbers, at) + 1;
+    const std::string_view number =
+        json.substr(start, json.find_first_not_of(in_numbers, at) - start);
+    text += json.substr(copied, start - copied);
+    text += is_too_fine(number) ? fmt::format("\"{}\"", number) : std::string(number);
+    copied = start + number.size();
+  }
+  return text += json.substr(copied);
 }
 
 class Cutter {
@@ -72,10 +91,15 @@ class Cutter {
       ++fields;
     if (text.size() > most_record_bytes || fields > most_record_fields)
       throw BadInput(fmt::format("{}: {}", place(source), record_too_large));
-    give(parse_json(text, place(source)), source);
+    give(parse_json(with_fine_numbers_quoted(text), place(source)), source);
   }
 
   void json_lines() const {
+    const std::string_view first = text_.substr(0, text_.find_first_of("\r\n", text_.find('{')));
+    if (first.size() < text_.find_last_not_of(space) && first.find('}') == std::string_view::npos) {
+      throw BadInput(
+          fmt::format("{}: its first record does not end on its line. {}", name_, history_forms));
+    }
     for_each_line(text_, [&](std::string_view line, int number) {
       json_record(line, {"line", number});
     });
@@ -110,15 +134,19 @@ class Cutter {
 
   void edn() const {
     EdnReader reader(text_, name_, true);
-    const char close = reader.take('[') ? ']' : (reader.take('(') ? ')' : '\0');
-    while (close == 0 ? !reader.at_end() : !reader.take(close)) {
-      const int line = reader.line();
-      Json record = reader.read();
-      if (!record.is_object())
-        reader.fail(fmt::format("expected a map, in braces. {}", history_forms));
-      give(std::move(record), {"line", line});
+    // The logs of several processes may have been joined.
+    for (bool first = true; !reader.at_end(); first = false) {
+      const char close = reader.take('[') ? ']' : (reader.take('(') ? ')' : '\0');
+      if (close == 0 && !first)
+        reader.fail("there is more text after the end of the history's vector");
+      while (close == 0 ? !reader.at_end() : !reader.take(close)) {
+        const int line = reader.line();
+        Json record = reader.read();
+        if (!record.is_object())
+          reader.fail(fmt::format("expected a map, in braces. {}", history_forms));
+        give(std::move(record), {"line", line});
+      }
     }
-    if (!reader.at_end()) reader.fail("there is more text after the end of the history's vector");
   }
 
   std::string_view text_;
@@ -127,6 +155,11 @@ class Cutter {
 };
 
 }  // namespace
+
+std::string plain_name(const std::string& name) {
+  return absl::StrReplaceAll(absl::AsciiStrToLower(name),
+                             {{"_", ""}, {"-", ""}, {" ", ""}, {":", ""}});
+}
 
 void for_each_record(std::string_view text, const std::string& name, const RecordSink& take) {
   Cutter(text, name, take).run();

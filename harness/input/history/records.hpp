@@ -14,7 +14,11 @@ struct Source {
   int number;
 };
 
-/// The names of the fields come in lower case, without `_`, `-`, `:` or spaces.
+/// In lower case, without `_`, `-`, `:` or spaces. So "ClientId", "client_id" and ":client-id" are
+/// all one name.
+[[nodiscard]] std::string plain_name(const std::string& name);
+
+/// Its fields have plain names.
 using RecordSink = std::function<void(const Record&, Source)>;
 
 /// Throws `BadInput`.

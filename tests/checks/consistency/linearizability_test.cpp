@@ -172,6 +172,30 @@ TEST(LongHistory, AgreesWithTheSearchThatDoesNotLookAhead) {
   });
 }
 
+TEST(LongHistory, RepeatingAPendingWriteIsLikeHavingManyCopiesOfIt) {
+  Random random(4);
+  int refuted = 0;
+  int only_with_repeats = 0;
+  for (int round = 0; round < 20'000; ++round) {
+    std::vector<Operation> ops =
+        recorded_history(random, {14, between(random, 2, 5), round % 2 == 0, round % 4 < 2, 3});
+    std::erase_if(ops, std::mem_fn(&Operation::failed));
+    // One copy for each scan is as good as any number.
+    const auto scans = std::ranges::count_if(ops, &Operation::is_scan);
+    std::vector<Operation> copied;
+    for (const Operation& op : ops)
+      copied.insert(copied.end(), op.is_write() && !op.returned() ? scans + 1 : 1, op);
+    const bool fits = fits_with_repeats(ops, Cells(cells));
+    ASSERT_EQ(fits, linearize(copied, Cells(cells)).exists()) << "round " << round;
+    const bool truth = linearize(ops, Cells(cells)).exists();
+    ASSERT_TRUE(fits || !truth) << "round " << round;
+    refuted += fits ? 0 : 1;
+    only_with_repeats += fits && !truth ? 1 : 0;
+  }
+  EXPECT_GT(refuted, 1000);
+  EXPECT_GT(only_with_repeats, 10);
+}
+
 TEST(Linearizability, AsARunningStateAgreesWithBruteForce) {
   Random random(2);
   for (int round = 0; round < 5000; ++round) {

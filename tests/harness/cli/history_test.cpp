@@ -156,10 +156,50 @@ TEST_F(RecordedHistoryFile, ASearchThatOutgrowsItsLimitIsIncomplete) {
 }
 
 TEST_F(RecordedHistoryFile, AViolationThatIsFoundEarlyOutlastsTheLimit) {
-  const std::string hard = atomic_history(3000, 400, 8) + scan(999, "[9,9,9,9,9,9,9,9]");
-  const CommandResult result = judged(hard, {"--time-limit", "2", "--json"});
-  EXPECT_EQ(result.status, 1);
-  EXPECT_EQ(Json::parse(result.output)["counterexample"]["shortest"], false);
+  const RecordedHistory history =
+      parse_history(atomic_history(3000, 400, 8) + scan(999, "[9,9,9,9,9,9,9,9]"), "");
+  HistoryVerdict verdict;
+  const Poll spent = [] { throw Stopped("the limit"); };
+  EXPECT_EQ(within_limits([&] { judge_history(history.ops, history.initial, spent, verdict); }),
+            "the limit");
+  EXPECT_FALSE(verdict.found.exists());
+  EXPECT_FALSE(verdict.shortest);
+}
+
+TEST_F(RecordedHistoryFile, ManyCrashedWritesDoNotHideAViolation) {
+  std::string text;
+  for (int k = 0; k < 48; ++k)
+    text += line(100 + k, "invoke", "write", fmt::format("[{},{}]", k % 4, k % 3));
+  text += atomic_history(1000, 5, 4);
+  // Each of the last two scans is possible by itself.
+  text += line(50, "invoke", "write", "[0,8]") + line(50, "ok", "write") +
+          line(50, "invoke", "write", "[0,9]") + scan(51, "[9,0,0,0]") + scan(51, "[8,0,0,0]");
+  const RecordedHistory history = parse_history(text, "");
+  HistoryVerdict verdict;
+  int polls = 0;
+  const Poll rationed = [&] {
+    if (++polls > 1000) throw Stopped("too much work");
+  };
+  judge_history(history.ops, history.initial, rationed, verdict);
+  EXPECT_EQ(verdict.found.stuck_at, std::ssize(history.ops) - 1);
+}
+
+TEST_F(RecordedHistoryFile, TheReasonForAViolationIsNotSoughtWithoutEnd) {
+  // Wide, yet short enough for a search for one other scan to blame.
+  constexpr int cells = 30;
+  std::string text;
+  std::string replies;
+  for (int k = 0; k < 2 * cells; ++k) {
+    text += line(k, "invoke", "write", fmt::format("[{},{}]", k / 2, k + 1));
+    replies += line(k, "ok", "write");
+  }
+  Cells result;
+  for (int k = 0; k < cells; ++k) result.push_back(2 * k + 1);
+  text += replies + scan(99, fmt::format("[{}]", fmt::join(result, ",")));
+  ++result.back();
+  const CommandResult found = judged(text + scan(99, fmt::format("[{}]", fmt::join(result, ","))));
+  EXPECT_EQ(found.status, 1);
+  EXPECT_THAT(unwrapped(found.output), HasSubstr("that gives the earlier scans their results"));
 }
 
 TEST_F(RecordedHistoryFile, RunningOutOfMemoryIsIncomplete) {

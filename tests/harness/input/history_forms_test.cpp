@@ -10,7 +10,7 @@ namespace snapcheck::test {
 namespace {
 
 /// Each has a write of 7 to cell 1, and then a scan of (0,7) that overlaps a write with no reply.
-constexpr std::array<std::string_view, 8> forms{
+constexpr std::array<std::string_view, 11> forms{
     R"({:process 0, :type :invoke, :f :write, :value [1 7], :time 10, :index 0}
 {:process :nemesis, :type :info, :f :start, :value [:isolated {"n1" #{"n2" "n3"}}], :index 1}
 {:process 0, :type :ok, :f :write, :value [1 7], :time 20, :index 2}
@@ -57,6 +57,20 @@ Process;Type;F;Cell;Value
 2;invoke;write;0;1
 1;ok;scan;;"0;7"
 )",
+    R"([{:process 140234567890176 :type :invoke :f :write :value [1 7] :time 1}
+ {:process 140234567890176 :type :ok :f :write :value [1 7] :time 2}]
+[{:process 1 :type :invoke :f :read :time 3} {:process 1 :type :ok :f :read :value [0 7] :time 5}]
+[{:process 2 :type :invoke :f :write :value [0 1] :time 4}]
+)",
+    R"(:process,:type,:f,:key,:value
+0,:invoke,:write,1,7
+:nemesis,:info,:start,,"{""n1"" #{""n2""}}"
+0,:ok,:write,1,7
+1,:invoke,:scan,,
+2,:invoke,:write,0,1
+1,:ok,:scan,,0 7
+)",
+    "f,value,call,return\nwrite,1 7,1,2\nscan,0 7,3,5\nwrite,0 1,4,NULL\n",
     "client\top\tvalue\tcall\treturn\n0\twrite\t1 7\t1\t2\n1\tread\t0 7\t3\t5\n2\twrite\t0 "
     "1\t4\t\n",
 };
@@ -105,7 +119,7 @@ std::string refusal(std::string_view text) {
 
 TEST(HistoryForms, AnyOtherIsToldWhichThereAre) {
   for (const char* text : {"INFO jepsen.util - 0 :invoke :read nil\n", "<history/>", "a,b\n1,2\n",
-                           R"({"op":3})", "[1, 2]"})
+                           R"({"op":3})", "[1, 2]", "{\n  \"process\": 0\n}\n"})
     EXPECT_THAT(refusal(text), HasSubstr("Jepsen's EDN as lines or one vector, or CSV")) << text;
 }
 
@@ -119,9 +133,99 @@ TEST(HistoryForms, AMistakeIsNamedWithItsLine) {
            {"process,type,f,value\n0,invoke,write,\"1,7\n", "line 2: a quote is never closed"},
            {"process,type,f,f\n", "two columns named 'f'"},
            {"process,type,f,time\n0,invoke,scan,1.7E+18\n", "a spreadsheet has rounded"},
+           {"process,type,f,time\n0,invoke,scan,1.714565e+18\n", "a spreadsheet has rounded"},
+           {"process,type,f,time\n0,invoke,scan,5/1/2024 12:00\n", R"(line 2: "time" must be)"},
+           {"process,type,f,time\n0,invoke,scan,\"1,5\"\n", R"(line 2: "time" must be)"},
+           {"f,value,call,return_time\nscan,[0],4,5\n", R"("return" is missing)"},
+           {"type,f,value,call\nok,write,0 1,4\n", R"("return" is missing)"},
+           {"process,type,f,cell,value\n0,invoke,write,0,7\n0,ok,write,0,8\n", "does not match"},
            {"f,value,call,return\nscan,[0],5,4\n", R"(line 2: "return" is before "call")"}}) {
     EXPECT_THAT(refusal(text), HasSubstr(cause));
   }
+}
+
+/// Two logs that were joined. Only the stamps show that the scan began after the write returned.
+std::string joined(std::string_view header, std::string_view record,
+                   const std::array<const char*, 4>& stamps) {
+  const auto line = [&](int process, const char* type, const char* f, const char* value, int k) {
+    return fmt::format(fmt::runtime(record), process, type, f, value, stamps.at(k)) + '\n';
+  };
+  return std::string(header) + line(1, "invoke", "scan", "null", 2) +
+         line(1, "ok", "scan", "[0]", 3) + line(0, "invoke", "write", "[0 ,1]", 0) +
+         line(0, "ok", "write", "[0 ,1]", 1);
+}
+
+TEST(HistoryForms, KeepApartStampsThatDiffer) {
+  constexpr std::string_view json = R"({{"process":{},"type":"{}","f":"{}","value":{},"time":{}}})";
+  constexpr std::string_view edn = "{{:process {} :type :{} :f :{} :value {} :time {}}}";
+  const auto csv = [](const std::array<const char*, 4>& stamps) {
+    return joined("process,type,f,value,time\n", R"({},{},{},"{}","{}")", stamps);
+  };
+  constexpr std::array fine{"1714564800.00000001", "1714564800.000000011", "1714564800.000000012",
+                            "1714564800.1"};
+  for (const std::string& text :
+       {joined("", json, fine), joined("", edn, fine), csv(fine),
+        csv({"998", "999", "1,000", "1,000,000.5"}),
+        csv({"9:59:59", "9:59:59.5", "10:00:00", "10:00:01"}),
+        csv({"2024-05-01 12:00:01 +0000 UTC", "2024-05-01 14:00:02 +0200", "2024-05-01T12:00:03Z",
+             "2024-05-01 12:00:04"}),
+        joined("process;type;f;value;time\n", "{};{};{};{};{}", {"0,1", "0,2", "0,25", "1"}),
+        joined("process,type,f,value,time,index\n", R"({},{},{},"{}",{},-1)",
+               {"1", "2", "3", "4"})}) {
+    EXPECT_EQ(refusal(text), "accepted: w0=1 () after 0; scan (0) after 1; ") << text;
+  }
+}
+
+TEST(HistoryForms, WarnOfStampsThatCannotBeTrusted) {
+  const auto warnings = [](std::string_view record, const std::array<const char*, 4>& stamps) {
+    return parse_history(joined("", record, stamps), "h").warnings;
+  };
+  EXPECT_THAT(
+      warnings("{{:process {} :type :{} :f :{} :value {} :index {}}}", {"0", "1", "0", "1"}),
+      testing::ElementsAre(HasSubstr(R"(The same "index")")));
+  EXPECT_THAT(
+      warnings("{{:process {} :type :{} :f :{} :value {} :time {}}}", {":a", ":b", ":c", ":d"}),
+      testing::ElementsAre(HasSubstr("at line 1 cannot be read")));
+}
+
+TEST(HistoryForms, PairACallAndAReplyOfOneTimeInEitherOrder) {
+  std::vector<std::string> rows{"0,invoke,write,0 1,1", "0,ok,write,0 1,2", "0,invoke,scan,,2",
+                                "0,ok,scan,1,3",        "1,invoke,scan,,4", "1,ok,scan,0,4"};
+  std::ranges::sort(rows);
+  do {
+    ASSERT_EQ(refusal(fmt::format("process,type,f,value,time\n{}", fmt::join(rows, "\n"))),
+              "accepted: w0=1 () after 0; scan (1) after 0; scan (0) after 2; ");
+  } while (std::ranges::next_permutation(rows).found);
+}
+
+TEST(HistoryForms, MayBeJoinedEachWithItsByteOrderMark) {
+  EXPECT_EQ(
+      refusal(
+          "f,value,call,return\nwrite,0 7,1,2\n\xef\xbb\xbf\"f\",value,call,return\nscan,7,3,5\n"),
+      "accepted: w0=7 () after 0; scan (7) after 1; ");
+}
+
+TEST(HistoryForms, MayHaveLongListsOfOtherThingsButNotDeepOnes) {
+  const auto with = [](const std::string& extra) {
+    return refusal(R"({"process":0,"type":"invoke","f":"scan","extra":)" + extra + "}");
+  };
+  EXPECT_THAT(with(fmt::format("[{}]", fmt::join(std::vector(100'000, "{}"), ","))),
+              HasSubstr("accepted"));
+  EXPECT_THAT(with(std::string(100, '[') + std::string(100, ']')),
+              HasSubstr("nested more than 64"));
+}
+
+TEST(HistoryForms, KeepWhatBecameOfAWholeOperation) {
+  EXPECT_TRUE(parse_history("type,f,value,call\nfail,write,0 1,4\n", "h").ops.at(0).failed);
+  EXPECT_EQ(
+      refusal(R"({"Input":{"Op":"scan"},"Call":1,"Output":null,"Return":9223372036854775807})"),
+      "accepted: scan pending after 0; ");
+}
+
+TEST(HistoryForms, TakeNilForTheInitialValueIfOnlyAFailedWriteHasThat) {
+  const RecordedHistory history =
+      parse_history("type,f,value,call,return\nok,scan,[nil],1,2\nfail,write,0 0,3,4\n", "h");
+  EXPECT_EQ(history.initial, Cells{0});
 }
 
 TEST(HistoryForms, DamagedAtRandomAreRefusedOrWellFormed) {
