@@ -43,7 +43,7 @@ std::string sentence_on(const History& history, const Raised& raised, Ill ill) {
       const MemoryOrder order = raised_order(step, floor);
       if (step.site->label != label || order == step.order) continue;
       parts.push_back(
-          fmt::format("{} were {} (it is {})", label, name_of(order), name_of(step.order)));
+          fmt::format("'{}' were {} (it is {})", label, name_of(order), name_of(step.order)));
       break;
     }
   }

@@ -29,7 +29,7 @@ std::vector<std::string_view> examples_of(Command command) {
     case Command::history: return {"history docs/example/history.jsonl"};
     case Command::explain: return {"explain F.6", "explain wa", R"(explain "virtual scan")"};
     case Command::step: return {"step naive", R"(step jayanti1 "w0=1 | scan" --play play.html)"};
-    case Command::learn: return {"learn course", R"(learn --exercise 1 --answer "0 1 1 0")"};
+    case Command::learn: return {"learn course", R"(learn --exercise 1 --answer "0 1 1 0 0 1")"};
     case Command::help: break;
   }
   return {"list", "check jayanti1", "check --help"};

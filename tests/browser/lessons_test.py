@@ -37,9 +37,28 @@ class Lessons(InBrowser):
                 self.assertTrue(Path(link.get_attribute("href").removeprefix("file://").split("#")[0]).exists())
         self.open("course/index.html")
         self.assertEqual(len(self.all(".done")), 10)
+        self.open(self.lessons[0])
+        self.assertIn("solved this before", self.text(".verdict"))
+        self.click(self.all(".mine")[0])
+        self.assertIn("Solved", self.text(".verdict"))
+
+    def test_keys_go_to_what_is_in_sight(self):
+        self.open(self.lessons[1])
+        self.press("0", Keys.ARROW_RIGHT)
+        self.assertEqual(self.all(".trace .step"), [])
+        self.browser.execute_script("document.querySelector('.suspense').scrollIntoView()")
+        self.press(Keys.ARROW_RIGHT)
+        self.assertIn("Step 1,", self.text(".suspense"))
+
+    def test_a_run_too_long_for_the_screen_is_also_shown_whole(self):
+        self.open(self.lessons[5])
+        self.assertFalse(self.all(".suspense .overview")[0].is_displayed())
+        self.all(".suspense")[0].send_keys(Keys.END)
+        self.assertEqual([part.text for part in self.all(".suspense .overview span")], ["σ1", "σ2", "T0 scan", "T1 scan"])
 
     def test_a_wrong_answer_or_a_shown_solution_earns_no_mark(self):
         self.open(self.lessons[0])
+        self.browser.execute_script("document.querySelector('.game').scrollIntoView()")
         self.press("000111")
         self.assertIn("the goal was not met", self.text(".verdict"))
         self.open(self.lessons[0], self.solution())
@@ -89,7 +108,10 @@ class Lessons(InBrowser):
         self.click(self.browser.find_element(By.LINK_TEXT, "Sandbox"))
         links = {link.text: Path(link.get_attribute("href")).name for link in self.all("li a")}
         self.assertEqual(len(links), self.snapcheck(0, "list", "--json").count('"name"'))
+        self.assertEqual(next(iter(links)), "naive")
         for name, page in links.items():
+            if "/" in name:
+                self.assertNotIn("No schedule of it", (self.scratch / "course" / page).read_text(), name)
             self.open(f"course/{page}")
             self.press("0")
             self.assertEqual((self.text("h1"), len(self.all(".trace .step"))), (name, 1))

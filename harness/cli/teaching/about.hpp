@@ -5,6 +5,10 @@
 
 namespace snapcheck {
 
+[[nodiscard]] inline bool is_variant(const ModelType& model) {
+  return model.info.name.find('/') != std::string::npos;
+}
+
 [[nodiscard]] inline bool is_variant_of(const ModelType& model, const ModelType& parent) {
   return model.info.name.starts_with(parent.info.name + '/');
 }

@@ -29,8 +29,6 @@ struct Specimen {
   Properties properties;
 };
 
-bool is_variant(const ModelType& model) { return model.info.name.find('/') != std::string::npos; }
-
 std::string explain_model(const ModelType& model, const std::string& program) {
   const Specimen specimen(model);
   std::string text = model.info.name + '\n' + about(model) + change_text(model);
@@ -129,7 +127,8 @@ std::map<std::string, std::string> glossary() {
   for (const std::string& line : source_lines("docs/glossary.md")) {
     if (!line.starts_with("### ")) continue;
     for (const auto word : absl::StrSplit(absl::string_view(line).substr(4), ", "))
-      headings[absl::AsciiStrToLower(word)] = line.substr(4);
+      // The array A is not the step `a`.
+      headings[word.size() == 1 ? std::string(word) : absl::AsciiStrToLower(word)] = line.substr(4);
   }
   return headings;
 }
@@ -141,7 +140,7 @@ std::string explain_word(const std::string& name, const std::string& program) {
   const std::string spaced = absl::StrReplaceAll(lower, {{"-", " "}, {"_", " "}});
   const bool plural = spaced.size() > 3 && spaced.ends_with('s');
   for (const std::string& word :
-       {lower, spaced, spaced.substr(0, spaced.size() - (plural ? 1 : 0))}) {
+       {name, lower, spaced, spaced.substr(0, spaced.size() - (plural ? 1 : 0))}) {
     if (const auto found = headings.find(word); found != headings.end())
       return found->second + '\n' + section_of("docs/glossary.md", found->second, program);
   }
@@ -184,8 +183,11 @@ Answer run_explain(const Arguments& arguments) {
     return {.output = explain_model(*model, arguments.program)};
   // One name can mean several things: `a` is a label, and A both an array and a signature.
   std::vector<std::string> meanings{explain_word(name, arguments.program), explain_label(name)};
+  if (named(name).size() > 1) meanings.push_back(explain_word("signature", arguments.program));
   for (const Property* property : named(name))
     meanings.push_back(explain_property(*property, arguments.program));
+  if (name.starts_with('<') && name.ends_with('>'))
+    meanings.push_back(explain_word("fields", arguments.program));
   std::erase(meanings, "");
   if (!meanings.empty()) return {.output = fmt::format("{}", fmt::join(meanings, "\n"))};
   std::vector<std::string> names;

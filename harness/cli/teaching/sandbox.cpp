@@ -2,7 +2,9 @@
 #include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
+#include "harness/cli/teaching/about.hpp"
 #include "harness/cli/teaching/lessons.hpp"
+#include "harness/report/sources/resources.hpp"
 #include "harness/report/words.hpp"
 
 namespace snapcheck {
@@ -14,38 +16,74 @@ struct Playable {
   std::string remark;
 };
 
-/// A model's own scenario shows its point, so the axioms are given up before that is. The limit is
-/// lower than that of `step --play`, since there are dozens of pages to build.
+bool can_go_wrong(const Game& game) {
+  return std::ranges::any_of(game.rulings, [](const Ruling& ruling) {
+    return std::ranges::count(ruling.entries, Ruling::Standing::broken, &Ruling::Entry::standing) !=
+           0;
+  });
+}
+
+/// A model's own scenario shows its point, so the axioms are given up before that is. A variant
+/// gets another scenario only if its mistake can still be exposed, or nothing else fits. The limit
+/// is lower than that of `step --play`, since there are dozens of pages to build.
 Playable playable(const ModelType& model) {
   constexpr int most_states = 40'000;
   struct Attempt {
     std::string scenario;
     bool axioms;
     const char* remark;
+    const char* memory = "";
   };
   const char* smaller =
       "The model's own scenario is too large for the sandbox, so this is a smaller one.";
-  std::string refusal;
-  for (const auto& [scenario, axioms, remark] :
+  Playable best;
+  for (const auto& [scenario, axioms, remark, memory] :
        {Attempt{model.info.scenario, true, ""},
         Attempt{model.info.scenario, false,
                 "With the axioms this scenario is too large for the sandbox, so only the results "
                 "are judged."},
-        Attempt{"w0=1 w1=2 | scan", true, smaller}, Attempt{"w0=1 | scan", true, smaller}}) {
-    if (!axioms && !model.info.witness) continue;
+        Attempt{"w0=1 w1=2 | scan", true, smaller}, Attempt{"w0=1 | scan", true, smaller},
+        Attempt{model.info.scenario, false,
+                "With weak memory this scenario is too large for the sandbox, so every access is "
+                "seq-cst here.",
+                "all-seq-cst"}}) {
+    if (!axioms && !model.info.witness && *memory == 0) continue;
     GameOptions options{.most_states = most_states};
     options.check.explorer.jobs = available_cores();
     if (!axioms) options.check.names = {std::string(linearizable_id)};
     try {
       Budget budget;
-      return {game_of({&model, parse_scenario(scenario)}, options, budget), remark};
+      Game game =
+          game_of({&model, parse_scenario(scenario), parse_memory_orders(memory)}, options, budget);
+      const bool is_own = remark != smaller && *memory == 0;
+      if (is_own || !is_variant(model) || can_go_wrong(game)) return {std::move(game), remark};
+      if (!best.game)
+        best = {std::move(game), fmt::format("{} No schedule of it gives a wrong result.", remark)};
     } catch (const BadInput& error) {
-      refusal = error.what();
+      if (!best.game) best.remark = error.what();
     } catch (const Fault& fault) {
       return {std::nullopt, fault.what()};
     }
   }
-  return {std::nullopt, refusal};
+  return best;
+}
+
+/// Each algorithm before its variants, and first those of the course, as it comes to them.
+std::vector<const ModelType*> in_teaching_order() {
+  std::string course;
+  for (const std::string& page : course_pages()) {
+    for (const std::string& line : source_lines(page)) {
+      if (line.starts_with("snapcheck ")) course += line;
+    }
+  }
+  std::vector<const ModelType*> models = all_models();
+  std::ranges::sort(models, {}, [&](const ModelType* model) {
+    const std::string& name = model->info.name;
+    const std::string family = name.substr(0, name.find('/'));
+    return std::tuple{std::min(course.find(' ' + family + ' '), course.find(' ' + family + '/')),
+                      family, name};
+  });
+  return models;
 }
 
 /// Two names never share a file: each byte that is not plain is spelled out.
@@ -64,7 +102,7 @@ std::string file_for(const ModelType& model) {
 std::string sandbox(
     const std::function<void(const std::string&, const std::string&, const std::string&)>& write) {
   std::string list;
-  for (const ModelType* model : all_models()) {
+  for (const ModelType* model : in_teaching_order()) {
     const std::string name = escaped(model->info.name);
     const std::string summary = escaped(model->info.summary);
     const auto [game, remark] = playable(*model);
@@ -75,10 +113,12 @@ std::string sandbox(
     write(file_for(*model), model->info.name,
           fmt::format("<h1>{}</h1>\n<p>{} {}</p>\n{}", name, summary, remark,
                       html_of(*game, "snapcheck")));
-    list += fmt::format("<li><a href=\"{}\">{}</a>. {}</li>\n", file_for(*model), name, summary);
+    list += fmt::format("<li{}><a href=\"{}\">{}</a>. {}</li>\n",
+                        is_variant(*model) ? R"( class="variant")" : "", file_for(*model), name,
+                        summary);
   }
-  return "<h1>Sandbox</h1>\n<p>Play any of the algorithms, with no goal set. A name with a slash "
-         "is "
+  return "<h1>Sandbox</h1>\n<p>Play any of the algorithms, with no goal set. Those of the course "
+         "come first. A name with a slash is "
          "an algorithm with one mistake put in: try to expose it. The page's address holds your "
          "schedule, so you can send a run to someone as a link.</p>\n<ul>" +
          list + "</ul>\n";

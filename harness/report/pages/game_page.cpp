@@ -151,9 +151,10 @@ std::string html_of(const Game& game, std::string_view program,
 <p class="verdict" role="status"></p>
 <div class="threads"></div>
 <div class="controls"><button class="undo">Undo <kbd>U</kbd></button><button class="reset">Reset <kbd>R</kbd></button>
-<span class="schedule"></span></div>
+<button class="mine" hidden>My solution</button><span class="schedule"></span></div>
+<div class="panels"><table class="memory" aria-label="Memory"></table><div class="lights"></div></div>
 <div class="scroller"><div class="trace"></div></div>
-<div class="panels"><table class="memory"></table><div class="properties"></div></div>
+<div class="properties"></div>
 {2}<pre class="command" hidden></pre>
 {3}</section>
 )",

@@ -135,6 +135,7 @@ std::string html_of(const Exhibit& exhibit, Opening opening) {
 <div class="controls"><button class="back" aria-label="Previous step">←</button>
 <input type="range" min="0" max="{7}" value="{7}" aria-label="Step" autocomplete="off">
 <button class="forward" aria-label="Next step">→</button></div></div>
+<div class="overview" title="The whole run. The frame is the part shown above." hidden></div>
 <p class="now" aria-live="polite"></p>
 <div class="panels"><table class="memory"></table><div class="source"><p></p><pre class="code"></pre></div></div>
 {8})",

@@ -11,11 +11,11 @@ class SavedFirst : public TOpt {
   }
 };
 
-const Registration<SavedFirst> registration{
-    variant_of(t_opt(), "saved-first",
-               "Looks for a saved value before it reads the cell. The other order meant that any "
-               "newer value had been saved from.",
-               "w0=1 w1=2 | scan")};
+const Registration<SavedFirst> registration{variant_of(
+    t_opt(), "saved-first",
+    "Looks for a saved value before it reads the cell. In the right order, finding a newer "
+    "value in the cell means that the old one is already saved.",
+    "w0=1 w1=2 | scan")};
 
 }  // namespace
 }  // namespace snapcheck::models

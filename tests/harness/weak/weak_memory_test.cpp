@@ -40,7 +40,7 @@ TEST_F(WeakMemory, Algorithm1NeedsItsResetsOrdered) {
       snapcheck({"check", "jayanti1", "w0=2 w1=3 | scan", "--memory", "r=relaxed"});
   EXPECT_EQ(result.status, 1);
   for (const char* part :
-       {", from 1", "(stale)", "if r were seq-cst (it is relaxed).", "load buffering"})
+       {", from 1", "(stale)", "if 'r' were seq-cst (it is relaxed).", "load buffering"})
     EXPECT_THAT(unwrapped(result.output), HasSubstr(part));
 }
 
@@ -65,7 +65,7 @@ const Registration<Halves> halves{{.name = "halves", .scenario = "w0=0 | w0=0 sc
 TEST_F(WeakMemory, AStoreOutOfOrderIsShownDrawnSavedAndReplayed) {
   const CommandResult result = snapcheck({"check", "halves", "--save", "a.json", "--svg", "a.svg"});
   for (const char* part :
-       {"(takes effect before ", "took effect out of order", "if fill were seq-cst"})
+       {"(takes effect before ", "took effect out of order", "if 'fill' were seq-cst"})
     EXPECT_THAT(unwrapped(result.output), HasSubstr(part));
   EXPECT_THAT(read_file("a.svg"), HasSubstr(" early<"));
   EXPECT_EQ(snapcheck({"replay", "a.json"}).status, 1);
@@ -91,7 +91,7 @@ TEST_F(WeakMemory, TheOrdersOfAModelAreHonouredUnaskedAndCanBeOverridden) {
 TEST_F(WeakMemory, ARaceNamesTheOrderThatWasMissing) {
   const Json run = json({"check", "triple-buffer/no-release"}, 1).at("counterexample");
   EXPECT_THAT(run.at("broken").at("race-free").get<std::string>(),
-              HasSubstr("if take were acq-rel (it is acquire)."));
+              HasSubstr("if 'take' were acq-rel (it is acquire)."));
   EXPECT_THAT(run_line(run.at("replay")).output, HasSubstr("VIOLATED: race-free"));
   // Its results are right, but that is worth nothing.
   json({"check", "triple-buffer/no-release", "--check", "sequentially-consistent"}, 3);

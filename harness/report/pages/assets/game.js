@@ -48,7 +48,7 @@ function play(game) {
       step.append("This page follows the loop no further");
     } else {
       element(step, "kbd", thread);
-      step.append(` Step ${prompt.label}: ${prompt.asks}`);
+      step.append(` Step “${prompt.label}”: ${prompt.asks}`);
     }
     others.replaceChildren();
     for (const { back, move, source } of options.filter((option) => option.back > 0)) {
@@ -92,11 +92,18 @@ function play(game) {
       element(row, "b", id);
       const words = { untested: "not yet put to the test", upheld: "holds so far" }[standing];
       element(row, "em", words ?? `broken at step ${brokenSince(id)}`);
-      element(row, "span", title + (ruling.why[id] ? `. ${ruling.why[id]}` : ""));
+      const claim = standing === "broken" ? `Should hold: ${title}` : title;
+      element(row, "span", claim + (ruling.why[id] ? `. ${ruling.why[id]}` : ""));
     };
     const few = data.properties.length <= 8;
     const inSight = (property) => few || property.main || ruling.standings[property.id] === "broken";
     data.properties.filter(inSight).forEach((property) => addRow(panel, property));
+    // The rows lie below the timeline, which can be long. These stay beside the buttons.
+    find(".lights").replaceChildren();
+    for (const { id } of data.properties.filter(inSight)) {
+      const standing = ruling.standings[id];
+      element(find(".lights"), "span", `${{ untested: "–", upheld: "✓", broken: "✗" }[standing]} ${id}`, standing);
+    }
     const rest = data.properties.filter((property) => !inSight(property));
     if (rest.length === 0) return;
     const fold = element(panel, "details");
@@ -109,6 +116,10 @@ function play(game) {
     return challenge.breaks ? standings[challenge.breaks] === "broken" && standings[challenge.keeps] !== "broken" : happened;
   }
 
+  function ownSolution() {
+    return challenge && progress.get(`solved:${challenge.id}`);
+  }
+
   function verdictOn(ruling, broken) {
     const over = data.threads.every((_, thread) => !table.prompt(thread));
     const list = `Broken: ${broken.join(", ")}.`;
@@ -119,7 +130,9 @@ function play(game) {
     if (challenge && over) return ["stuck", "Every thread has finished, and the goal was not met. Undo, or reset."];
     if (broken.length > 0) return ["wrong", list + (challenge ? " That is not the goal." : "")];
     if (over) return ["", "Every thread has finished, and nothing is broken in this one run."];
-    return ["", table.steps.length === 0 ? "You are the scheduler. Choose a thread to step." : "Nothing is broken so far."];
+    if (table.steps.length > 0) return ["", "Nothing is broken so far."];
+    return ["", ownSolution() ? "You have solved this before. Play again, or bring back your solution."
+      : "You are the scheduler. Choose a thread to step."];
   }
 
   function showCommand() {
@@ -140,11 +153,12 @@ function play(game) {
     find(".verdict").className = `verdict ${mood}`;
     find(".verdict").textContent = verdict;
     find(".undo").disabled = find(".reset").disabled = table.steps.length === 0;
+    find(".mine").hidden = !ownSolution();
     cards.forEach(showThread);
     showRegisters();
     showProperties(ruling);
     showCommand();
-    keepInView(find(".scroller"), drawTrace(find(".trace"), table, ruling.order, broken.map((id) => brokenSince(id) - 1)));
+    keepInView(find(".scroller"), drawTrace(find(".trace"), table, ruling.order, broken.map((id) => ({ id, after: brokenSince(id) - 1 }))));
     return mood;
   }
 
@@ -167,15 +181,12 @@ function play(game) {
   const reset = () => change(() => table.rewind(0));
   find(".undo").addEventListener("click", undo);
   find(".reset").addEventListener("click", reset);
-  document.addEventListener("keydown", (event) => {
-    const key = event.key.toLowerCase();
-    const action = /^\d$/.test(key) ? () => change(() => table.take(Number(key))) : { u: undo, backspace: undo, r: reset }[key];
-    if (!action || hasModifier(event)) return;
-    event.preventDefault();
-    action();
-  });
+  find(".mine").addEventListener("click", () => change(() => table.load(ownSolution())));
+  onKey(game, (key) => (/^\d$/.test(key) ? () => change(() => table.take(Number(key)))
+    : { u: undo, backspace: undo, r: reset }[key.toLowerCase()]));
   addEventListener("hashchange", load);
   addEventListener("resize", show);
+  game.classList.toggle("weak", data.weak);
   game.style.setProperty("--lines", Math.max(...data.ops.map((op) => data.code[op.code].length)));
   if (challenge) offerHints(challenge.id);
   load();

@@ -42,6 +42,22 @@ function keepInView(scroller, part) {
   scroller.scrollBy(shift(box.left, box.right, view.left, view.right), shift(box.top, box.bottom, view.top, view.bottom));
 }
 
-function hasModifier(event) {
-  return event.altKey || event.ctrlKey || event.metaKey;
+// A page can have several runs and a game. A key goes to the one that has the focus, if it is in
+// sight, and otherwise to the one of its kind that shows most.
+function onKey(section, actionFor) {
+  const inSight = (part) => {
+    const box = part.getBoundingClientRect();
+    return Math.min(box.bottom, innerHeight) - Math.max(box.top, 0);
+  };
+  document.addEventListener("keydown", (event) => {
+    const alike = [...document.querySelectorAll(`.${section.classList[0]}`)].filter((part) => inSight(part) > 0);
+    const focused = alike.find((part) => part.contains(event.target));
+    const alone = document.querySelectorAll(".run, .game").length === 1;
+    const chosen = alone ? section : focused ?? alike.sort((a, b) => inSight(b) - inSight(a))[0];
+    if (chosen !== section || event.altKey || event.ctrlKey || event.metaKey) return;
+    const action = actionFor(event.key, alone || focused === section);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  });
 }

@@ -1,4 +1,32 @@
 
+// A run that is too long for the screen is also shown whole, as just its operations and virtual
+// scans. Returns a function that brings that up to date.
+function overviewOf(svg, scroller, overview) {
+  const percent = (share) => `${100 * share}%`;
+  overview.addEventListener("click", (event) => {
+    const share = (event.clientX - overview.getBoundingClientRect().left) / overview.clientWidth;
+    scroller.scrollLeft = share * scroller.scrollWidth - scroller.clientWidth / 2;
+  });
+  return () => {
+    overview.hidden = svg.getClientRects().length === 0 || scroller.scrollWidth <= scroller.clientWidth;
+    if (overview.hidden) return;
+    overview.replaceChildren();
+    const parts = [...svg.querySelectorAll(".bar, .band")].map((part) => ({ part, box: part.getBBox() }));
+    const rows = [...new Set(parts.map(({ box }) => box.y))].sort((a, b) => a - b);
+    const lanes = [...svg.querySelectorAll(".lanes text")];
+    const stretch = (part, from, length, whole) => Object.assign(part.style, { left: percent(from / whole), width: percent(length / whole) });
+    overview.style.setProperty("--rows", rows.length);
+    for (const { part, box } of parts) {
+      const lane = lanes.find((name) => name.y.baseVal[0].value > box.y);
+      const span = part.matches(".band") ? element(overview, "span", part.textContent, "virtual")
+        : element(overview, "span", `${lane.textContent} ${part.nextElementSibling.textContent}`);
+      span.style.setProperty("--row", rows.indexOf(box.y));
+      stretch(span, box.x, box.width, svg.viewBox.baseVal.width);
+    }
+    stretch(element(overview, "div"), scroller.scrollLeft, scroller.clientWidth, scroller.scrollWidth);
+  };
+}
+
 // Steps through a run that the checker has drawn.
 function bringToLife(run) {
   const find = (selector) => run.querySelector(selector);
@@ -61,16 +89,18 @@ function bringToLife(run) {
     const [x, y] = svg.matches(".across") ? [scroller.scrollLeft, 0] : [0, scroller.scrollTop];
     svg.querySelector(".lanes").setAttribute("transform", `translate(${x * scale} ${y * scale})`);
   });
-  // On a page with one run, the keys work wherever the focus is.
-  (document.querySelectorAll(".run, .game").length === 1 ? document : run).addEventListener("keydown", (event) => {
+  onKey(run, (key, focused) => {
     const now = slider.valueAsNumber;
-    const target = { ArrowLeft: now - 1, ArrowRight: now + 1, Home: 0, End: last }[event.key];
-    if (target === undefined || hasModifier(event)) return;
-    event.preventDefault();
-    show(target);
+    // Otherwise Home and End are for the page.
+    const target = { ArrowLeft: now - 1, ArrowRight: now + 1, ...(focused && { Home: 0, End: last }) }[key];
+    return target !== undefined && (() => show(target));
   });
 
+  const overview = overviewOf(find("svg.across"), scroller, find(".overview"));
   addEventListener("resize", () => show(slider.valueAsNumber));
+  // Its lesson may have it folded away at first.
+  new ResizeObserver(overview).observe(scroller);
+  scroller.addEventListener("scroll", overview);
 
   if (data.notes.length > 0) light(0);
   show(run.matches(".suspense") ? 0 : last);

@@ -1,7 +1,7 @@
 
 // The timeline of a game, which grows with each step. The browser lays it out, as a grid in which
 // every step, caption and point has a slot of time to itself and the lanes have gutters between them.
-function drawTrace(trace, table, order, wrong) {
+function drawTrace(trace, table, order, breaches) {
   const { data, steps } = table;
   trace.replaceChildren();
   const put = (part, lane, slot, end = slot + 1) => {
@@ -27,7 +27,7 @@ function drawTrace(trace, table, order, wrong) {
       put(element(trace, "b", data.ops[prompt.op].text, "caption"), thread, slot++);
     }
     put(element(trace, "span", k + 1, "number"), -1, slot);
-    const card = put(element(trace, "div", "", `step ${move.shape}${wrong.includes(k) ? " wrong" : ""}`), thread, slot++);
+    const card = put(element(trace, "div", "", `step ${move.shape}`), thread, slot++);
     element(card, "b", prompt.label);
     element(card, "span", move.place);
     element(card, "span", move.outcome + (back === 0 ? "" : prompt.reads || prompt.conditional ? " stale" : " early"));
@@ -36,6 +36,10 @@ function drawTrace(trace, table, order, wrong) {
     });
     if (move.result) put(element(trace, "b", move.result, "caption"), thread, slot++);
     if (move.result !== null) closeBar(prompt.op, "bar");
+    // The step at which a property breaks is seldom the one to blame, so it is not itself red.
+    const broken = breaches.filter((breach) => breach.after === k).map((breach) => `✗ ${breach.id}`);
+    if (broken.length > 3) broken.splice(2, Infinity, `and ${broken.length - 2} more`);
+    if (broken.length > 0) put(element(trace, "b", broken.join("\n"), "caption wrong"), thread, slot++);
     return card;
   });
   for (const op of [...open.keys()]) closeBar(op, "bar pending");
