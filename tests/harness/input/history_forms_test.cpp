@@ -209,7 +209,7 @@ TEST(HistoryForms, MayHaveLongListsOfOtherThingsButNotDeepOnes) {
   const auto with = [](const std::string& extra) {
     return refusal(R"({"process":0,"type":"invoke","f":"scan","extra":)" + extra + "}");
   };
-  EXPECT_THAT(with(fmt::format("[{}]", fmt::join(std::vector(100'000, "{}"), ","))),
+  EXPECT_THAT(with(fmt::format("[{}]", fmt::join(std::vector<std::string>(100'000, "{}"), ","))),
               HasSubstr("accepted"));
   EXPECT_THAT(with(std::string(100, '[') + std::string(100, ']')),
               HasSubstr("nested more than 64"));
