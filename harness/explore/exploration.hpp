@@ -12,7 +12,7 @@ namespace snapcheck {
 struct ExploreOptions {
   int jobs = 1;
   bool skip_idle = true;
-  /// Without loops, a count or a trace: take private steps alone. Every sequence of events is still
+  /// Without loops or a count: take private steps alone. Every sequence of events is still
   /// met, but not every state of the threads.
   bool private_steps = false;
   /// Follow only the strictest monitor states, if the monitor has such an order.

@@ -44,7 +44,7 @@ class LayeredSearch final : public Frontier {
     const bool by_inclusion =
         options.by_inclusion && system.monitor().is_ordered() && !options.count && !options.trace;
     // Any step can abandon a draft, so a monitor that tracks those sees something of every step.
-    if (options.private_steps && !options.count && !options.trace && !system.tracks_drafts())
+    if (options.private_steps && !options.count && !system.tracks_drafts())
       private_.emplace(system);
     for (int k = 0; k < (options.trace ? 1 : options.jobs); ++k) {
       workers_.push_back({RankQueues(stride_),
@@ -250,9 +250,10 @@ class LayeredSearch final : public Frontier {
     copy_words(record, stride_, next.data());
     worker.effects.lengths.words[0] = length_words_ > 0 ? record[words_] : 0;
     worker.effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
-    // The private steps that follow go along with it.
+    // The private steps that follow go along with it, unless each needs its place in the trail.
     while (system_.try_step(next.data(), {t}, worker.effects, miss)) {
-      if (!private_ || !private_->is_next(next.data(), t)) return pack(worker, next.data(), t);
+      if (!private_ || options_.trace || !private_->is_next(next.data(), t))
+        return pack(worker, next.data(), t);
     }
     worker.deferred.insert(worker.deferred.end(), record, record + stride_);
     worker.deferred.push_back(t);
@@ -344,8 +345,11 @@ void explore_in_layers(TransitionSystem& system, const ExploreOptions& options, 
     LayeredSearch search(system, options, budget, result, lockstep);
     search.run();
     lockstep.conclude();
-    if (search.is_refuted()) logger().debug("a step was not foreseen: searching again");
-    again = system.widen() || search.is_refuted();
+    // What a refuted search has found is real, and may be all that was wanted.
+    const bool refuted =
+        search.is_refuted() && !result.goal && !(options.enough && options.enough());
+    if (refuted) logger().debug("a step was not foreseen: searching again");
+    again = system.widen() || refuted;
   }
 }
 

@@ -62,17 +62,31 @@ std::string theorem_text(const Proof& proof) {
 
 std::optional<std::string> warning_of(const Proof& proof) {
   const auto& client = proof.options.client;
-  if (proof.verdict() != Verdict::holds) return std::nullopt;
-  if (client && std::ranges::none_of(client->threads, &Repertoire::scans))
+  if (std::ranges::none_of(proof.properties, &PropertyResult::exhaustive)) return std::nullopt;
+  if (proof.verdict() == Verdict::holds && client &&
+      std::ranges::none_of(client->threads, &Repertoire::scans))
     return "Note that no scan ran, so this says nothing about what scans return.";
   return proof.options.simple ? std::optional(theorem_text(proof)) : std::nullopt;
+}
+
+std::vector<std::string_view> proved_for(const ClientResult& result) {
+  std::vector<std::string_view> ids;
+  ids.reserve(result.proved.size());
+  for (const Property* property : result.proved) ids.push_back(property->id);
+  return ids;
+}
+
+/// After a violation, later clients are searched only for the properties that are still open.
+Verdict verdict_on(const ClientResult& result, const Proof& proof) {
+  const bool in_part =
+      result.verdict == Verdict::holds && result.proved.size() < proof.properties.size();
+  return in_part ? Verdict::incomplete : result.verdict;
 }
 
 std::string clients_text(const Proof& proof) {
   Rows rows{{"client", "cells", "states", ""}};
   for (const ClientResult& result : proof.clients) {
-    std::vector<std::string_view> proved;
-    for (const Property* property : result.proved) proved.push_back(property->id);
+    const std::vector<std::string_view> proved = proved_for(result);
     std::string standing = proved.size() == proof.properties.size()
                                ? "proved"
                                : fmt::format("proved {}", fmt::join(proved, ", "));
@@ -182,7 +196,8 @@ Json json_of(const Proof& proof, std::string_view program) {
   for (const ClientResult& result : proof.clients) {
     clients.push_back({{"client", result.client.text()},
                        {"cells", result.client.cells},
-                       {"verdict", name_of(result.verdict)},
+                       {"verdict", name_of(verdict_on(result, proof))},
+                       {"proved", proved_for(result)},
                        {"states", result.states},
                        {"reason", or_null(result.shortfall)},
                        {"depth", reach_of(result).empty() ? Json() : Json(result.depth)}});

@@ -57,6 +57,7 @@ Json json_of(const Execution& execution, std::string_view program) {
 Json json_of(const Judgement& judgement, std::string_view program) {
   Json json{{"verdict", name_of(judgement.verdict())}};
   json.update(json_of(judgement.problem));
+  if (judgement.shrunk_from) json["shrunk_from"] = judgement.shrunk_from->text();
   json["search"] = name_of(judgement.search);
   json["reason"] = judgement.shortfall.empty() ? Json() : Json(judgement.shortfall);
   const auto warning = warning_of(judgement);

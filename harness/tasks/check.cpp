@@ -146,6 +146,12 @@ Judgement shrink(Judgement judgement, const CheckOptions& options, Budget& budge
   again.any_labels = true;
   Judgement smaller = check_as_given(problem, again, budget);
   smaller.shrunk_from = original;
+  // What holds only of the smaller scenario must not pass for an answer about the one given.
+  for (PropertyResult& result : smaller.properties) {
+    const PropertyResult* given = judgement.find(result.property->id);
+    if (!result.violated && (given == nullptr || judgement.verdict(*given) != Verdict::holds))
+      result.exhaustive = false;
+  }
   return smaller.executions.empty() ? judgement : smaller;
 }
 

@@ -133,7 +133,8 @@ std::optional<Reached> reach(const Goal& goal, Explorer& explorer, const CheckOp
   }
   if (!stop.empty()) throw Stopped(stop);
   Exploration traced;
-  explorer.explore(*goal.monitor(explorer.instance()), {.trace = true}, traced);
+  explorer.explore(*goal.monitor(explorer.instance()), {.private_steps = true, .trace = true},
+                   traced);
   if (traced.goal)
     return shrunk(confirmed(goal, explorer.runner(), schedule_of(*traced.goal), false).history);
   if (!traced.gap.empty()) throw Stopped(traced.gap);

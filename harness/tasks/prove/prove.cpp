@@ -169,14 +169,12 @@ class Prover {
         break;
       }
     }
-    if (options_.simple && sum.executions.empty() && sum.shortfall.empty() &&
-        std::ranges::count(wanted, linearizable_id, &Property::id) != 0 &&
+    if (options_.simple && !sum.proved.empty() &&
         is_seen_to_depend_on_values(*proof_.model, sum.client, options_.memory)) {
       sum.proved.clear();
       sum.shortfall =
-          "the simple runs are linearizable, but what the model does depends on the values "
-          "written. "
-          "It is not data-independent, so they say nothing of other runs. Leave out --simple";
+          "what the model does depends on the values written. It is not data-independent, so what "
+          "holds of its simple runs says nothing of other runs. Leave out --simple";
     }
   }
 

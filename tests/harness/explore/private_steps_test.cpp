@@ -150,6 +150,19 @@ TEST(PrivateSteps, SaveStatesWhereTheTablesNeverClose) {
   EXPECT_LT(2 * found.states, truth.states);
 }
 
+TEST(PrivateSteps, LeaveATrailThatCanBeRunAgain) {
+  const Problem given =
+      problem("afek-bounded/first-move", find_model("afek-bounded/first-move").info.scenario);
+  const ExplorerOptions options{{.minimize_after = 0}};
+  Budget budget;
+  Explorer explorer(given, options, budget);
+  ResultMonitor monitor(explorer.instance(), true, budget.poller());
+  Exploration found;
+  explorer.explore(monitor, {.private_steps = true, .trace = true}, found);
+  const History run = Runner(given).replay({schedule_of(found.goal.value_or(Path{}))}).history;
+  EXPECT_FALSE(linearize(run.ops, Cells(run.cells)).exists());
+}
+
 /// Nobody else writes the register, so each round of this loop looks private.
 struct Brooding : Model {
   Register<bool> never{"never"};

@@ -93,6 +93,15 @@ TEST(Counterexample, IsFoundInAScenarioTooLargeToSearch) {
   EXPECT_LT(report.states, 200'000);
 }
 
+TEST(Counterexample, ShrinkPassesNothingThatTheGivenScenarioBreaks) {
+  const Problem given = problem("jayanti1/no-reset", "w0=1 w0=2 w1=3 | scan scan scan");
+  Judgement smaller = checked(given, {.keep_going = true, .shrink = true});
+  const Properties broken = checked(given, {.keep_going = true}).violated();
+  ASSERT_LT(smaller.violated().size(), broken.size());
+  for (const Property* property : broken)
+    EXPECT_NE(smaller.verdict(*smaller.find(property->id)), Verdict::holds) << property->id;
+}
+
 TEST(Counterexample, ShrinkDropsOperationsThreadsAndCells) {
   const Judgement report =
       checked(problem("naive", "w1=5 w3=6 w1=7 | w2=1 | scan scan", 5), {.shrink = true});

@@ -104,6 +104,29 @@ TEST_F(Prove, StoppingAtAViolationPassesNothingThatIsBrokenToo) {
   }
 }
 
+TEST_F(Prove, SimpleRunsProveNothingOfAModelThatLooksAtItsValues) {
+  EXPECT_THAT(text(json({"double-collect", "w0 | scan", "--simple", "--check", "wait-free"}, 3)
+                       .at("reason")),
+              HasSubstr("not data-independent"));
+  // Nor does it help that another property breaks.
+  const Json found = json({"locks-one-cell", "w0 w1 w2 | scan", "--simple", "--keep-going",
+                           "--check", "wait-free,obstruction-free,linearizable"},
+                          1);
+  for (const Json& property : found.at("properties")) EXPECT_NE(property.at("verdict"), "holds");
+  EXPECT_THAT(text(json({"bowman", "w0 | w1 | scan | scan", "--simple", "--check",
+                         "linearizable,wait-free"},
+                        1)
+                       .at("warning")),
+              HasSubstr("Theorem 5"));
+}
+
+TEST_F(Prove, AClientHoldsOnlyIfEveryPropertyWasProvedForIt) {
+  const Json last =
+      json({"double-collect", "--threads", "3", "--cells", "1"}, 1).at("clients").back();
+  EXPECT_EQ(last.at("verdict"), "incomplete");
+  EXPECT_EQ(last.at("proved"), Json::array({"linearizable"}));
+}
+
 TEST_F(Prove, TellsTheProgressConditionsApart) {
   const auto broken = [](const char* model, const char* client, int status) {
     const Json found = json({model, client, "--memory", "all-seq-cst", "--keep-going", "--check",
