@@ -76,17 +76,17 @@ void judge_history(Operations ops, const Cells& initial, const Poll& poll,
   if (bad < ends.size()) verdict.found.stuck_at = ends[bad];
 
   // Once the verdict is known, only so much more is spent on saying where.
-  std::size_t polls_left = 300 + ops.size() / 10;
-  const Poll rationed = [&] {
+  const Poll ration = rationed(300 + ops.size() / 10);
+  const Poll metered = [&] {
     if (poll) poll();
-    if (!verdict.found.exists() && polls_left-- == 0) throw NotWorthIt{};
+    if (!verdict.found.exists()) ration();
   };
   try {
     // First all that is in doubt. Then on from where that got stuck, in strides that double.
     std::size_t stride = 0;
     for (std::size_t tried = bad; true; tried = std::min(good + stride, (good + bad + 1) / 2)) {
-      rationed();
-      const Linearization found = linearize_until(ops, initial, end_at(tried), rationed);
+      metered();
+      const Linearization found = linearize_until(ops, initial, end_at(tried), metered);
       if (found.exists()) {
         good = tried;
         if (tried == ends.size()) verdict.found = found;

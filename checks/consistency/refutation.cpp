@@ -68,13 +68,10 @@ class Reasons {
   [[nodiscard]] std::optional<Refutation> disagreement() const try {
     // Each try is a search of its own, so a long or wide history gets the general reason.
     constexpr std::size_t short_history = 200;
-    int polls_left = 100;
-    const Poll rationed = [&] {
-      if (--polls_left == 0) throw NotWorthIt{};
-    };
-    if (ops_.size() > short_history || !fits_with(id_, rationed)) return std::nullopt;
+    const Poll poll = rationed(100);
+    if (ops_.size() > short_history || !fits_with(id_, poll)) return std::nullopt;
     for (OpId other = static_cast<OpId>(ops_.size()) - 1; other >= 0; --other) {
-      if (!is_earlier_scan(ops_[other]) || fits_with(other, rationed)) continue;
+      if (!is_earlier_scan(ops_[other]) || fits_with(other, poll)) continue;
       return because(
           fmt::format("and {} returned {}; no one order of the writes gives both results "
                       "at times when the two scans ran",

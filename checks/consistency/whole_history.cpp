@@ -317,11 +317,7 @@ Linearization linearize_looking_ahead(Operations ops, const Cells& initial, cons
     if (poll) poll();
     if (!may_help || ++polls < 16 || !std::has_single_bit(polls)) return;
     try {
-      const Poll rationed = [&poll, left = polls]() mutable {
-        if (poll) poll();
-        if (--left == 0) throw OutOfTurn{};
-      };
-      if (!fits_with_repeats(ops, initial, rationed)) throw Refuted{};
+      if (!fits_with_repeats(ops, initial, rationed<OutOfTurn>(polls, poll))) throw Refuted{};
       may_help = false;
     } catch (const OutOfTurn&) {
       // It gets twice as long next time.

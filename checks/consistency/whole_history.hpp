@@ -15,6 +15,15 @@ using Poll = std::function<void()>;
 /// Thrown by a `Poll` that rations work which can be done without.
 struct NotWorthIt {};
 
+/// Polls as `poll` does, but throws `Spent` at the last of so many calls.
+template <class Spent = NotWorthIt>
+[[nodiscard]] Poll rationed(unsigned calls, Poll poll = {}) {
+  return [calls, poll = std::move(poll)]() mutable {
+    if (poll) poll();
+    if (--calls == 0) throw Spent{};
+  };
+}
+
 struct Linearization {
   /// Every operation that returned, and the pending writes that it needs.
   std::vector<OpId> order;

@@ -147,6 +147,8 @@ Claim::Claim(const std::string& path) {
   // A command that was killed a moment ago may not have let go yet.
   for (int tries = 0; tries < 100; ++tries) {
     lock_ = open(lock_path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    // One that another user left can be locked all the same.
+    if (lock_ < 0 && errno == EACCES) lock_ = open(lock_path_.c_str(), O_RDONLY | O_CLOEXEC);
     if (lock_ < 0) cannot("write", lock_path_, errno);
     // Some shared file systems have no locks.
     const bool busy = flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;

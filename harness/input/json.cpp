@@ -3,23 +3,34 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <map>
 
 #include "harness/input/errors.hpp"
 
 namespace snapcheck {
 namespace {
 
+constexpr int deepest = 64;
+
 /// Follows the parser and builds nothing. The parser's own callback would take quadratic time.
-class DepthGauge final : public nlohmann::json_sax<Json> {
+class Survey final : public nlohmann::json_sax<Json> {
  public:
-  static constexpr int deepest = 64;
+  explicit Survey(std::string_view text) {
+    Json::sax_parse(text, this, Json::input_format_t::json, true, true);
+  }
 
-  [[nodiscard]] bool too_deep() const { return depth_ > deepest; }
-
-  bool start_object(std::size_t) override { return ++depth_ <= deepest; }
-  bool start_array(std::size_t) override { return ++depth_ <= deepest; }
-  bool end_object() override { return depth_-- > 0; }
-  bool end_array() override { return depth_-- > 0; }
+  bool start_object(std::size_t) override { return ++depth <= deepest; }
+  bool start_array(std::size_t) override { return ++depth <= deepest; }
+  bool end_object() override { return depth-- > 0; }
+  bool end_array() override { return depth-- > 0; }
+  bool key(string_t& name) override {
+    key_ = name;
+    return true;
+  }
+  bool number_float(number_float_t, const string_t& digits) override {
+    if (depth == 1) fractions[key_] = digits;
+    return true;
+  }
   bool parse_error(std::size_t, const std::string&, const Json::exception&) override {
     return false;
   }
@@ -27,28 +38,30 @@ class DepthGauge final : public nlohmann::json_sax<Json> {
   bool boolean(bool) override { return true; }
   bool number_integer(number_integer_t) override { return true; }
   bool number_unsigned(number_unsigned_t) override { return true; }
-  bool number_float(number_float_t, const string_t&) override { return true; }
   bool string(string_t&) override { return true; }
   bool binary(binary_t&) override { return true; }
-  bool key(string_t&) override { return true; }
+
+  /// Where it stopped.
+  int depth = 0;
+  /// By field of the outermost object.
+  std::map<std::string, std::string> fractions;
 
  private:
-  int depth_ = 0;
+  std::string key_;
 };
 
 /// Copying or printing a deep tree would overflow the stack.
 void require_shallow(std::string_view text, const std::string& place) {
-  if (std::ranges::count_if(text, [](char c) { return c == '[' || c == '{'; }) <=
-      DepthGauge::deepest)
-    return;
-  DepthGauge gauge;
-  Json::sax_parse(text, &gauge, Json::input_format_t::json, true, true);
-  if (gauge.too_deep())
-    throw BadInput(
-        fmt::format("{}: the JSON is nested more than {} deep", place, DepthGauge::deepest));
+  if (std::ranges::count_if(text, [](char c) { return c == '[' || c == '{'; }) > deepest &&
+      Survey(text).depth > deepest)
+    throw BadInput(fmt::format("{}: the JSON is nested more than {} deep", place, deepest));
 }
 
 }  // namespace
+
+std::string fraction_as_written(std::string_view text, const std::string& key) {
+  return Survey(text).fractions[key];
+}
 
 std::string dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);

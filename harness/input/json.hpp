@@ -52,6 +52,9 @@ class Record {
 /// Throws `BadInput`.
 [[nodiscard]] Json parse_json(std::string_view text, const std::string& place);
 
+/// In the text of an object, the digits of a field that is parsed as a `double`.
+[[nodiscard]] std::string fraction_as_written(std::string_view text, const std::string& key);
+
 /// Calls `visit(line, number)` for each line that is not blank, counting from 1.
 template <class Visit>
 void for_each_line(std::string_view text, Visit visit) {

@@ -1,5 +1,6 @@
 // A history as a spreadsheet saves it: a header, and then a row for each record.
 #include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
 #include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
@@ -71,11 +72,41 @@ bool is_header(const Row& row) {
   return names({"f", "op", "input"}) && names({"type", "call"});
 }
 
+/// The decimal sign that a number must have been written with. None for "12", "1.100" or "1,100".
+std::optional<char> decimal_sign_of(std::string_view number) {
+  const std::size_t last = number.find_last_of(".,");
+  if (last == std::string_view::npos) return std::nullopt;
+  const char mark = number[last];
+  if (number.find(mark) != last) return mark == '.' ? ',' : '.';
+  const bool may_be_thousands = last <= 3 && number.size() - last == 4 && !number.starts_with('0');
+  return may_be_thousands ? std::nullopt : std::optional(mark);
+}
+
+/// The one shown by the first stamp in the rest of a file that shows one.
+std::optional<char> decimal_sign_in(CsvReader reader, const Row& columns) {
+  while (!reader.at_end()) {
+    const Row row = reader.row().value_or(Row{});
+    if (row.empty()) break;
+    for (std::size_t k = 0; k < std::min(row.size(), columns.size()); ++k) {
+      if (const auto sign = decimal_sign_of(row[k]); sign && holds_a_stamp(columns[k])) return sign;
+    }
+  }
+  return std::nullopt;
+}
+
+/// What all the rows of a file have in common.
+struct Sheet {
+  /// Their plain names.
+  Row columns;
+  char separator;
+  std::optional<char> decimal_sign = {};
+};
+
 /// A row under its header.
 class Fields {
  public:
-  Fields(const Row& header, const Row& row, char separator, const std::string& place)
-      : header_(header), row_(row), separator_(separator), place_(place) {}
+  Fields(const Sheet& sheet, const Row& row, const std::string& place)
+      : sheet_(sheet), row_(row), place_(place) {}
 
   [[nodiscard]] Json record() const {
     Json record = Json::object();
@@ -83,9 +114,9 @@ class Fields {
     if (says({"process"}, {"nemesis"})) return record;
     for (std::size_t k = 0; k < row_.size(); ++k) {
       if (row_[k].empty()) continue;
-      if (k >= header_.size())
+      if (k >= sheet_.columns.size())
         fail("the row has more fields than the header. A list needs quotes, as in \"[1,7]\"");
-      record[header_[k]] = field(header_[k], row_[k]);
+      record[sheet_.columns[k]] = field(sheet_.columns[k], row_[k]);
     }
     return record;
   }
@@ -97,15 +128,15 @@ class Fields {
 
   [[nodiscard]] bool says(std::initializer_list<std::string_view> columns,
                           std::initializer_list<std::string_view> words) const {
-    for (std::size_t k = 0; k < std::min(header_.size(), row_.size()); ++k) {
-      if (std::ranges::count(columns, header_[k]) != 0 && is_among(row_[k], words)) return true;
+    for (std::size_t k = 0; k < std::min(sheet_.columns.size(), row_.size()); ++k) {
+      if (std::ranges::count(columns, sheet_.columns[k]) != 0 && is_among(row_[k], words))
+        return true;
     }
     return false;
   }
 
   [[nodiscard]] Json field(std::string_view column, const std::string& text) const {
-    if (column == "time" || column == "index" || column == "call" || column == "return")
-      return stamp(column, text);
+    if (holds_a_stamp(column)) return stamp(column, text);
     if (column == "cell" || column == "key" || column == "input") return values(text);
     if (column != "value" && column != "output") return text;
     Json value = values(text);
@@ -115,9 +146,12 @@ class Fields {
 
   /// A spreadsheet saves a number as it shows it.
   void require_in_full(const std::string& text) const {
-    constexpr std::size_t full_length = 16;
-    const bool has_point = text.find_first_of(".,") != std::string::npos;
-    if (text.find("E+") < full_length || (has_point && text.find("e+") < full_length)) {
+    const std::size_t mark = std::min(text.find("E+"), text.find("e+"));
+    int exponent = 0;
+    if (mark == std::string::npos || !absl::SimpleAtoi(text.substr(mark + 2), &exponent)) return;
+    const auto digits = std::ranges::count_if(text.substr(0, mark), absl::ascii_isdigit);
+    // R writes a round number as 1e+05.
+    if (digits <= exponent && (digits > 1 || text[mark] == 'E')) {
       fail(fmt::format(
           "a spreadsheet has rounded {}. Save that column as text, or as a number in full",
           printable(text)));
@@ -125,24 +159,43 @@ class Fields {
   }
 
   [[nodiscard]] Json stamp(std::string_view column, const std::string& text) const {
-    if (is_among(text, {"nil", "null", "none", "na", "nan"})) return nullptr;
+    if (is_among(text, {"nil", "null", "none", "na", "n/a", "nan"})) return nullptr;
     require_in_full(text);
-    std::string plain = text;
-    // Spreadsheets separate fields by semicolons where the comma is the decimal sign.
-    if (separator_ == ';') std::ranges::replace(plain, ',', '.');
-    const Row groups = absl::StrSplit(text.substr(0, text.find('.')), ',');
-    if (separator_ == ',' && !text.starts_with('0') &&
-        std::all_of(groups.begin() + 1, groups.end(),
-                    [](auto& group) { return group.size() == 3; }))
-      std::erase(plain, ',');
+    const std::string plain = with_a_decimal_point(text);
     if (stamp_of(plain)) return plain;
     fail(fmt::format(R"("{}" must be {}, not "{}")", column, stamp_forms, printable(text)));
+  }
+
+  /// And with no marks between its thousands.
+  [[nodiscard]] std::string with_a_decimal_point(std::string text) const {
+    if (text.find_first_of(".,") == std::string::npos) return text;
+    std::optional<char> sign = decimal_sign_of(text);
+    if (!sign) sign = sheet_.decimal_sign;
+    // Where the comma is the decimal sign, spreadsheets separate fields by semicolons.
+    if (!sign && sheet_.separator != ';' && text.find(',') == std::string::npos) sign = '.';
+    if (!sign) {
+      fail(
+          fmt::format("{} could be a fraction or have a mark after its thousands. Save that column "
+                      "as whole numbers, with no marks",
+                      printable(text)));
+    }
+    const char other = sign == '.' ? ',' : '.';
+    const Row groups = absl::StrSplit(text.substr(0, text.find(*sign)), other);
+    if (std::all_of(groups.begin() + 1, groups.end(),
+                    [](auto& group) { return group.size() == 3; }))
+      std::erase(text, other);
+    std::ranges::replace(text, *sign, '.');
+    return text;
   }
 
   /// A number, a list of numbers in any brackets or none, or a map.
   [[nodiscard]] Json values(const std::string& text) const {
     if (text.starts_with("{\"")) return parse_json(text, place_);
     require_in_full(text);
+    if (const std::size_t at = text.find(",0");
+        at != std::string::npos && absl::ascii_isdigit(text[at + 2]))
+      fail(fmt::format("{} has a comma after its thousands, and so looks like a list",
+                       printable(text)));
     const std::string words =
         absl::StrReplaceAll(text, {{";", " "}, {"None", "nil"}, {"NULL", "nil"}});
     EdnReader reader(words, place_, false);
@@ -151,10 +204,8 @@ class Fields {
     return list.size() == 1 ? std::move(list[0]) : std::move(list);
   }
 
-  /// With plain names.
-  const Row& header_;
+  const Sheet& sheet_;
   const Row& row_;
-  char separator_;
   const std::string& place_;
 };
 
@@ -170,13 +221,15 @@ bool for_each_row(std::string_view text, const std::string& name,
     while (header && !is_header(*header) && !reader.at_end() && reader.line() <= lines_to_try)
       header = reader.row();
     if (!header || !is_header(*header)) continue;
-    Row columns;
+    Sheet sheet{{}, separator};
     std::set<std::string> seen;
     for (const std::string& column : *header) {
-      if (!columns.emplace_back(plain_name(column)).empty() && !seen.insert(columns.back()).second)
+      if (!sheet.columns.emplace_back(plain_name(column)).empty() &&
+          !seen.insert(sheet.columns.back()).second)
         throw BadInput(
             fmt::format("{}: the header has two columns named '{}'", name, printable(column)));
     }
+    sheet.decimal_sign = decimal_sign_in(reader, sheet.columns);
     while (!reader.at_end()) {
       const int line = reader.line();
       const std::string place = fmt::format("{}, line {}", name, line);
@@ -185,7 +238,7 @@ bool for_each_row(std::string_view text, const std::string& name,
         throw BadInput(fmt::format("{}: a quote is never closed, or {}", place, record_too_large));
       // Files that were joined have their header again.
       if (*row == *header) continue;
-      if (Json record = Fields(columns, *row, separator, place).record(); !record.empty())
+      if (Json record = Fields(sheet, *row, place).record(); !record.empty())
         take(std::move(record), line);
     }
     return true;

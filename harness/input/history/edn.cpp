@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "harness/input/errors.hpp"
-#include "harness/input/history/stamps.hpp"
 
 namespace snapcheck {
 namespace {
@@ -14,7 +13,15 @@ constexpr int deepest = 200;
 
 bool is_space(char c) { return absl::ascii_isspace(c) || c == ',' || c == '\x1a'; }
 
-/// What is too odd to be a number, such as a ratio, stays text.
+/// Whether a number has more digits than a `double` keeps.
+bool is_too_fine(std::string_view number) {
+  constexpr int digits_kept = 15;
+  const std::string_view digits = number.substr(0, number.find_first_of("eE"));
+  return std::ranges::count_if(digits.substr(0, digits.find_last_not_of("0.") + 1),
+                               absl::ascii_isdigit) > digits_kept;
+}
+
+/// What is too odd to be a number, such as a ratio, stays text. So does what would be rounded.
 Json atom_of(std::string_view word) {
   if (word == "nil" || word == "null") return nullptr;
   if (word == "true" || word == "false") return word == "true";

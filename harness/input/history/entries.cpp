@@ -61,7 +61,7 @@ void read_write(const Record& record, Entry& entry) {
   }
   entry.op.cell = static_cast<Cell>(cell);
   entry.op.value = record.whole(apart ? value : value[1], "the value");
-  entry.states_write = true;
+  entry.write_form = apart ? Entry::WriteForm::apart : Entry::WriteForm::pair;
 }
 
 void read_result(const Record& record, const Json& value, Entry& entry) {
@@ -78,10 +78,12 @@ void read_result(const Record& record, const Json& value, Entry& entry) {
 
 Entry event_in(const Record& record) {
   Entry entry{type_in(record), process_in(record, "process"), {.kind = kind_in(record)}};
-  const bool echoes =
-      entry.type == Entry::Type::ok && record.has("value") &&
-      (record.field("value").is_array() ||
-       (record.field("value").is_number() && (record.has("cell") || record.has("key"))));
+  const auto is_number = [&](const char* key) {
+    return record.has(key) && record.field(key).is_number();
+  };
+  const bool echoes = entry.type == Entry::Type::ok && record.has("value") &&
+                      (record.field("value").is_array() ||
+                       (is_number("value") && is_number(name_among(record, {"cell", "key"}))));
   if (entry.op.is_write() && (entry.type == Entry::Type::invoke || echoes))
     read_write(record, entry);
   if (entry.op.is_scan() && entry.type == Entry::Type::ok)
@@ -92,6 +94,7 @@ Entry event_in(const Record& record) {
                            : std::nullopt;
   };
   entry.time = stamp("time");
+  if (entry.time) entry.time_kind = kind_of_time(record.field("time"));
   entry.index = stamp("index");
   return entry;
 }
@@ -102,8 +105,11 @@ void read_reply(const Record& record, Entry& reply) {
   const bool wrapped = record.has(key) && record.field(key).is_object();
   const Record output = wrapped ? record.part(key) : record;
   if (wrapped) key = name_among(output, {"value", "values"});
-  const bool has_result = reply.op.is_scan() && output.has(key) && !output.field(key).empty();
+  const bool has_result =
+      (reply.op.is_scan() || record.has("output")) && output.has(key) && !output.field(key).empty();
   if (record.has("type")) {
+    if (type_in(record) == Entry::Type::invoke && record.has("return"))
+      record.fail(R"(an operation with a "return" is "ok", "fail" or "info", not "invoke")");
     reply.type = type_in(record) == Entry::Type::invoke ? Entry::Type::info : type_in(record);
   } else if (record.has("return")) {
     // With Porcupine, an operation that never returned is given the latest time there is.
@@ -114,7 +120,10 @@ void read_reply(const Record& record, Entry& reply) {
   }
   if (reply.type != Entry::Type::ok) return;
   // To take it as pending would let a wrong history pass.
-  if (!record.has("return")) record.fail(R"(this operation has returned, but "return" is missing)");
+  if (!record.has("return")) {
+    record.fail(
+        R"(this operation has a result, but "return" is missing. If it never returned, give it the "type" "info")");
+  }
   if (reply.op.is_scan()) read_result(record, output.field(key), reply);
 }
 
@@ -132,6 +141,8 @@ std::pair<Entry, Entry> operation_in(const Record& record) {
   reply.time = record.has("return") ? stamp_of(record.field("return")) : call.time;
   if (!call.time || !reply.time)
     record.fail(fmt::format(R"(each of "call" and "return" must be {})", stamp_forms));
+  call.time_kind = kind_of_time(record.field("call"));
+  reply.time_kind = kind_of_time(record.field(name_among(record, {"return", "call"})));
   if (reply.time < call.time) record.fail(R"("return" is before "call")");
   read_reply(record, reply);
   return {call, reply};
@@ -143,7 +154,9 @@ void add_entries(const Record& record, int line, std::vector<Entry>& entries) {
   if (record.has("process") && record.field("process").is_string() &&
       keyword(record, "process") == "nemesis")
     return;
-  if (record.has("call")) {
+  // An event may have a field of that name for some other purpose.
+  if (record.has("call") &&
+      (!record.has("type") || record.has("return") || stamp_of(record.field("call")))) {
     auto [call, reply] = operation_in(record);
     call.line = reply.line = line;
     entries.push_back(std::move(call));

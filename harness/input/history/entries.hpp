@@ -14,6 +14,8 @@ inline constexpr int most_recorded_cells = 4096;
 /// A call or a reply.
 struct Entry {
   enum class Type : std::uint8_t { invoke, ok, fail, info };
+  /// How a write gives its cell and value. A reply need not repeat them.
+  enum class WriteForm : std::uint8_t { none, pair, apart };
 
   Type type = Type::invoke;
   std::string process = {};
@@ -21,10 +23,10 @@ struct Entry {
   Operation op = {};
   /// The cells for which a scan returned nil.
   std::vector<Cell> nils = {};
-  /// A reply to a write need not repeat its cell and value.
-  bool states_write = false;
+  WriteForm write_form = WriteForm::none;
   /// Its record held the whole operation, and the next entry is its reply.
   bool reply_follows = false;
+  TimeKind time_kind = TimeKind::number;
   std::optional<Stamp> time = {};
   std::optional<Stamp> index = {};
   int line = 0;

@@ -3,12 +3,11 @@
 #include <absl/strings/numbers.h>
 #include <fmt/format.h>
 
-#include <cmath>
 #include <numeric>
 #include <set>
 
 #include "harness/input/errors.hpp"
-#include "harness/input/history/entries.hpp"
+#include "harness/input/history/clock.hpp"
 
 namespace snapcheck {
 namespace {
@@ -16,12 +15,15 @@ namespace {
 class Assembler {
  public:
   Assembler(std::vector<Entry> entries, const std::string& name, std::string_view unit)
-      : entries_(std::move(entries)), name_(name), op_of_(entries_.size(), undefined) {
+      : entries_(std::move(entries)),
+        name_(name),
+        clock_(clock_for(entries_, name, unit)),
+        op_of_(entries_.size(), undefined) {
     history_.unit = unit;
+    history_.warnings = clock_.warnings;
   }
 
   RecordedHistory assemble(Value initial) {
-    choose_clock();
     std::vector<std::size_t> order(entries_.size());
     std::iota(order.begin(), order.end(), 0);
     // Where the clock cannot tell, a process's own lines are still in its own order.
@@ -48,73 +50,19 @@ class Assembler {
   }
 
  private:
-  using Clock = std::optional<Stamp> Entry::*;
-
   [[noreturn]] void fail(int line, std::string_view cause) const {
     throw BadInput(fmt::format("{}, {} {}: {}", name_, history_.unit, line, cause));
   }
 
-  /// The time decides between events that have the same index.
-  [[nodiscard]] std::pair<Stamp, Stamp> stamp(std::size_t k) const {
-    if (clock_ == nullptr) return {k, 0};
-    return {(entries_[k].*clock_).value_or(0), all_timed_ ? entries_[k].time.value_or(0) : 0};
+  [[nodiscard]] Stamp stamp(std::size_t k) const {
+    return clock_.field == nullptr ? static_cast<Stamp>(k)
+                                   : (entries_[k].*clock_.field).value_or(0);
   }
 
   /// Whether an entry is of the kind that its process must have next.
   [[nodiscard]] bool is_awaited(std::size_t k) const {
     return defined(op_of_[k]) ||
            (entries_[k].type == Entry::Type::invoke) != open_.contains(entries_[k].process);
-  }
-
-  void choose_clock() {
-    const auto lacking = [&](Clock clock) {
-      return std::ranges::find_if(
-          entries_, [&](const Entry& e) { return std::isnan((e.*clock).value_or(NAN)); });
-    };
-    const auto whole = std::ranges::count(entries_, true, &Entry::reply_follows);
-    if (whole != 0 && lacking(&Entry::time) != entries_.end())
-      fail(lacking(&Entry::time)->line,
-           R"(this has no "time", and other records have "call" and "return" times)");
-    all_timed_ = lacking(&Entry::time) == entries_.end();
-    if (all_timed_) clock_ = &Entry::time;
-    if (lacking(&Entry::index) == entries_.end()) clock_ = &Entry::index;
-    const char* used = clock_ == nullptr ? "as they stand in the file"
-                                         : (clock_ == &Entry::time ? "by time" : "by index");
-    for (const auto& [clock, field] :
-         {std::pair{&Entry::time, "time"}, std::pair{&Entry::index, "index"}}) {
-      const auto has_it = [clock = clock](const Entry& entry) {
-        return (entry.*clock).has_value();
-      };
-      if (lacking(clock) == entries_.end() || std::ranges::none_of(entries_, has_it)) continue;
-      const std::string place = fmt::format("{} {}", history_.unit, lacking(clock)->line);
-      const std::string cause =
-          has_it(*lacking(clock))
-              ? fmt::format(R"(The "{}" at {} cannot be read: it must be {})", field, place,
-                            stamp_forms)
-              : fmt::format(R"(Only some records have a "{}": {} has none)", field, place);
-      history_.warnings.push_back(fmt::format("{}. The events were ordered {}.", cause, used));
-    }
-    if (clock_ == &Entry::index) examine_indices();
-  }
-
-  void examine_indices() {
-    std::vector<std::size_t> order(entries_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](std::size_t k) { return stamp(k); });
-    const auto twin =
-        std::ranges::adjacent_find(order, {}, [&](std::size_t k) { return stamp(k).first; });
-    if (twin != order.end()) {
-      history_.warnings.push_back(fmt::format(
-          R"(The same "index" is at {0} {1} and {0} {2}. Such events {3}. If each process counts for itself, leave the index out.)",
-          history_.unit, entries_[twin[0]].line, entries_[twin[1]].line,
-          all_timed_ ? "were ordered by time" : "count as overlapping"));
-    }
-    const auto early =
-        std::ranges::is_sorted_until(order, {}, [&](std::size_t k) { return stamp(k).second; });
-    if (early == order.end()) return;
-    history_.warnings.push_back(fmt::format(
-        R"("time" and "index" disagree: {0} {1} has a higher index than {0} {2}, and an earlier time. The events were ordered by index.)",
-        history_.unit, entries_[early[0]].line, entries_[early[-1]].line));
   }
 
   /// For now, an operation is named by the entry of its call.
@@ -143,10 +91,14 @@ class Assembler {
       fail(reply.line,
            fmt::format("a reply for process {}, which has invoked nothing{}",
                        printable(reply.process),
-                       clock_ == nullptr ? "" : " by then, going by the time or index"));
+                       clock_.field == nullptr ? "" : " by then, going by the time or index"));
     }
     const Entry& call = entries_[open.mapped()];
-    if (reply.op.kind != call.op.kind || (reply.states_write && !reply.op.is_like(call.op))) {
+    // Beside a call's [cell, value], a reply's "key" and "value" may mean anything.
+    const bool echoes =
+        reply.write_form == Entry::WriteForm::pair ||
+        (reply.write_form == Entry::WriteForm::apart && call.write_form == reply.write_form);
+    if (reply.op.kind != call.op.kind || (echoes && !reply.op.is_like(call.op))) {
       fail(reply.line, fmt::format("this reply does not match {}, invoked at {} {}",
                                    to_text(call.op), history_.unit, call.line));
     }
@@ -237,9 +189,7 @@ class Assembler {
 
   std::vector<Entry> entries_;
   const std::string& name_;
-  /// Null for the order of the file.
-  Clock clock_ = nullptr;
-  bool all_timed_ = false;
+  Clock clock_;
   /// By entry: that of its call, and for a call its place among the operations.
   std::vector<int> op_of_;
   std::vector<int> ids_ = std::vector<int>(entries_.size());

@@ -26,24 +26,13 @@ Json with_plain_names(Json json) {
   return plain;
 }
 
-/// Puts quotes round each number that the JSON parser would round.
-std::string with_fine_numbers_quoted(std::string_view json) {
-  std::string text;
-  std::size_t copied = 0;
-  bool quoted = false;
-  for (std::size_t at = 0; at < json.size(); ++at) {
-    if (json[at] == '"') quoted = !quoted;
-    if (quoted && json[at] == '\\') ++at;
-    if (quoted || json[at] != '.' || at < copied) continue;
-    constexpr std::string_view in_numbers = "+-.0123456789eE";
-    const std::size_t start = json.find_last_not_of(in_numbers, at) + 1;
-    const std::string_view number =
-        json.substr(start, json.find_first_not_of(in_numbers, at) - start);
-    text += json.substr(copied, start - copied);
-    text += is_too_fine(number) ? fmt::format("\"{}\"", number) : std::string(number);
-    copied = start + number.size();
+/// The parser rounds a fraction, so one that is a stamp is put back as it was written.
+Json with_exact_stamps(Json json, std::string_view text) {
+  for (auto field = json.begin(); json.is_object() && field != json.end(); ++field) {
+    if (field->is_number_float() && holds_a_stamp(plain_name(field.key())))
+      *field = fraction_as_written(text, field.key());
   }
-  return text += json.substr(copied);
+  return json;
 }
 
 class Cutter {
@@ -91,7 +80,7 @@ class Cutter {
       ++fields;
     if (text.size() > most_record_bytes || fields > most_record_fields)
       throw BadInput(fmt::format("{}: {}", place(source), record_too_large));
-    give(parse_json(with_fine_numbers_quoted(text), place(source)), source);
+    give(with_exact_stamps(parse_json(text, place(source)), text), source);
   }
 
   void json_lines() const {

@@ -12,16 +12,20 @@
 namespace snapcheck {
 namespace {
 
-std::optional<Stamp> stamp_in_text(const std::string& text) {
+std::optional<Stamp> stamp_in_text(std::string text) {
   char* end = nullptr;
   const Stamp number = std::strtold(text.c_str(), &end);
   if (!text.empty() && end == text.data() + text.size())
     return std::isfinite(number) ? std::optional(number) : std::nullopt;
+  std::ranges::replace(text, '/', '-');
   // A space in a format stands for any amount of space, or none.
   for (const char* format : {"%Y-%m-%dT%H:%M:%E*S %Ez", "%Y-%m-%d %H:%M:%E*S %Ez",
                              "%Y-%m-%dT%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%H:%M:%E*S"}) {
-    if (absl::Time time; absl::ParseTime(format, absl::StripSuffix(text, " UTC"), &time, nullptr))
-      return absl::ToUnixNanos(time);
+    absl::Time time;
+    if (!absl::ParseTime(format, absl::StripSuffix(text, " UTC"), &time, nullptr)) continue;
+    // Out of range, as with a year of two digits, all times would come out the same.
+    constexpr absl::Duration range = absl::Hours(24 * 365 * 290);
+    if (absl::AbsDuration(time - absl::UnixEpoch()) < range) return absl::ToUnixNanos(time);
   }
   return std::nullopt;
 }
@@ -39,12 +43,10 @@ std::optional<Stamp> stamp_of(const Json& json) {
   return stamp_in_text(text);
 }
 
-bool is_too_fine(std::string_view number) {
-  constexpr int digits_kept = 15;
-  std::string_view digits = number.substr(0, number.find_first_of("eE"));
-  if (digits.find('.') == std::string_view::npos) return false;
-  digits = digits.substr(0, digits.find_last_not_of('0') + 1);
-  return !digits.ends_with('.') && std::ranges::count_if(digits, absl::ascii_isdigit) > digits_kept;
+TimeKind kind_of_time(const Json& json) {
+  const std::string text = json.is_string() ? json.get<std::string>() : "";
+  if (text.find(':') == std::string::npos) return TimeKind::number;
+  return text.find_first_of("-/") == std::string::npos ? TimeKind::time_of_day : TimeKind::date;
 }
 
 }  // namespace snapcheck

@@ -14,9 +14,16 @@ using Stamp = long double;
 /// A number, a time of day, or a date and time with the year first. Nothing for anything else.
 [[nodiscard]] std::optional<Stamp> stamp_of(const Json& json);
 
-/// Whether a number has a fraction, and more digits than a `double` keeps. A reader leaves it as
-/// text.
-[[nodiscard]] bool is_too_fine(std::string_view number);
+/// Times of different kinds cannot be compared.
+enum class TimeKind : std::uint8_t { number, time_of_day, date };
+
+/// Of something that `stamp_of` can read.
+[[nodiscard]] TimeKind kind_of_time(const Json& json);
+
+/// Whether the field of this plain name holds a stamp.
+[[nodiscard]] inline bool holds_a_stamp(std::string_view name) {
+  return name == "time" || name == "index" || name == "call" || name == "return";
+}
 
 /// For the end of a message about a time that cannot be read.
 inline constexpr std::string_view stamp_forms =

@@ -176,11 +176,7 @@ TEST_F(RecordedHistoryFile, ManyCrashedWritesDoNotHideAViolation) {
           line(50, "invoke", "write", "[0,9]") + scan(51, "[9,0,0,0]") + scan(51, "[8,0,0,0]");
   const RecordedHistory history = parse_history(text, "");
   HistoryVerdict verdict;
-  int polls = 0;
-  const Poll rationed = [&] {
-    if (++polls > 1000) throw Stopped("too much work");
-  };
-  judge_history(history.ops, history.initial, rationed, verdict);
+  judge_history(history.ops, history.initial, rationed<std::bad_alloc>(1000), verdict);
   EXPECT_EQ(verdict.found.stuck_at, std::ssize(history.ops) - 1);
 }
 

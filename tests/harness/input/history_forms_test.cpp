@@ -135,7 +135,18 @@ TEST(HistoryForms, AMistakeIsNamedWithItsLine) {
            {"process,type,f,time\n0,invoke,scan,1.7E+18\n", "a spreadsheet has rounded"},
            {"process,type,f,time\n0,invoke,scan,1.714565e+18\n", "a spreadsheet has rounded"},
            {"process,type,f,time\n0,invoke,scan,5/1/2024 12:00\n", R"(line 2: "time" must be)"},
-           {"process,type,f,time\n0,invoke,scan,\"1,5\"\n", R"(line 2: "time" must be)"},
+           {"process,type,f,time\n0,invoke,scan,\"1,500\"\n", "could be a fraction"},
+           {"process;type;f;time\n0;invoke;scan;900\n1;invoke;scan;1.100\n", "could be a fraction"},
+           {"process;type;f;time\n0;invoke;scan;1.5.2024\n", R"("time" must be)"},
+           {"process,type,f,time\n0,invoke,scan,24-05-01 12:00:00\n", R"("time" must be)"},
+           {"process,type,f,time\n0,invoke,scan,1.71456480000000E+18\n",
+            "a spreadsheet has rounded"},
+           {"f,value,call,return\nscan,\"1,000\",1,2\n", "a comma after its thousands"},
+           {"f,value,call,return\nscan,0,23:59:58,23:59:59\nscan,0,0:00:01,0:00:02\n",
+            "need their dates"},
+           {"f,value,call,return\nscan,0,1,2024-05-01 12:00:00\n", "of different kinds"},
+           {"f,value,output,call\nwrite,0 1,ok,4\n", R"("return" is missing)"},
+           {"type,f,value,call,return\ninvoke,scan,0,4,5\n", R"(not "invoke")"},
            {"f,value,call,return_time\nscan,[0],4,5\n", R"("return" is missing)"},
            {"type,f,value,call\nok,write,0 1,4\n", R"("return" is missing)"},
            {"process,type,f,cell,value\n0,invoke,write,0,7\n0,ok,write,0,8\n", "does not match"},
@@ -163,8 +174,12 @@ TEST(HistoryForms, KeepApartStampsThatDiffer) {
   };
   constexpr std::array fine{"1714564800.00000001", "1714564800.000000011", "1714564800.000000012",
                             "1714564800.1"};
+  constexpr std::array large{"1714564800000000001.0", "1714564800000000002e0",
+                             "1714564800000000003.0", "1714564800000000004.0"};
   for (const std::string& text :
-       {joined("", json, fine), joined("", edn, fine), csv(fine),
+       {joined("", json, fine), joined("", edn, fine), csv(fine), joined("", json, large),
+        joined("", edn, large), csv({"1,125", "1,25", "2", "2,125"}),
+        joined("process;type;f;value;time\n", "{};{};{};{};{}", {"900", "950", "1.100", "1.200,5"}),
         csv({"998", "999", "1,000", "1,000,000.5"}),
         csv({"9:59:59", "9:59:59.5", "10:00:00", "10:00:01"}),
         csv({"2024-05-01 12:00:01 +0000 UTC", "2024-05-01 14:00:02 +0200", "2024-05-01T12:00:03Z",
@@ -186,6 +201,12 @@ TEST(HistoryForms, WarnOfStampsThatCannotBeTrusted) {
   EXPECT_THAT(
       warnings("{{:process {} :type :{} :f :{} :value {} :time {}}}", {":a", ":b", ":c", ":d"}),
       testing::ElementsAre(HasSubstr("at line 1 cannot be read")));
+  constexpr std::string_view timed = R"({{:process {} :type :{} :f :{} :value {} :time "{}"}})";
+  EXPECT_THAT(
+      warnings(timed, {"23:59:58", "23:59:59", "00:00:01", "00:00:02"}),
+      testing::ElementsAre(HasSubstr("need their dates. The events were ordered as they stand")));
+  EXPECT_THAT(warnings(timed, {"7", "7", "7", "7"}),
+              testing::ElementsAre(HasSubstr("the same time")));
 }
 
 TEST(HistoryForms, PairACallAndAReplyOfOneTimeInEitherOrder) {
@@ -213,6 +234,14 @@ TEST(HistoryForms, MayHaveLongListsOfOtherThingsButNotDeepOnes) {
               HasSubstr("accepted"));
   EXPECT_THAT(with(std::string(100, '[') + std::string(100, ']')),
               HasSubstr("nested more than 64"));
+}
+
+TEST(HistoryForms, IgnoreOtherFieldsThatHaveOurNames) {
+  EXPECT_EQ(
+      refusal(
+          R"json({"process":0,"type":"invoke","f":"write","value":[0,1.234567890123456e15],"call":"put()"}
+{"process":0,"type":"ok","f":"write","key":3,"value":1})json"),
+      "accepted: w0=1234567890123456 () after 0; ");
 }
 
 TEST(HistoryForms, KeepWhatBecameOfAWholeOperation) {

@@ -1,0 +1,20 @@
+// Decides what puts the entries of a history in order: their index, their time, or the file.
+#pragma once
+
+#include "harness/input/history/entries.hpp"
+
+namespace snapcheck {
+
+struct Clock {
+  /// Null for the order of the file.
+  std::optional<Stamp> Entry::*field = nullptr;
+  /// Why a field was not used, or may not give the true order.
+  std::vector<std::string> warnings = {};
+};
+
+/// `unit` is what the entries' places are counted in. Throws `BadInput` if there are whole
+/// operations and their times cannot be used, since the file's order says nothing of those.
+[[nodiscard]] Clock clock_for(const std::vector<Entry>& entries, const std::string& name,
+                              std::string_view unit);
+
+}  // namespace snapcheck
