@@ -152,6 +152,7 @@ void on_interrupt(int /*signal*/) { Budget::interrupted = true; }
 }  // namespace
 
 Answer with_lasting_budget(const Arguments& arguments, const std::function<Answer(Budget&)>& work) {
+  Budget::starved = false;
   Budget budget(arguments.limits);
   Cluster* const cluster = budget.cluster = arguments.cluster;
   if (cluster != nullptr)

@@ -181,7 +181,7 @@ function play(game) {
   const reset = () => change(() => table.rewind(0));
   find(".undo").addEventListener("click", undo);
   find(".reset").addEventListener("click", reset);
-  find(".mine").addEventListener("click", () => change(() => table.load(ownSolution())));
+  find(".mine").addEventListener("click", () => change(() => (misfit = table.load(ownSolution()))));
   onKey(game, (key) => (/^\d$/.test(key) ? () => change(() => table.take(Number(key)))
     : { u: undo, backspace: undo, r: reset }[key.toLowerCase()]));
   addEventListener("hashchange", load);

@@ -1,20 +1,24 @@
 
 // A run that is too long for the screen is also shown whole, as just its operations and virtual
-// scans. Returns a function that brings that up to date.
-function overviewOf(svg, scroller, overview) {
-  const percent = (share) => `${100 * share}%`;
+// scans.
+function showOverview(svg, scroller, overview) {
+  const stretch = (part, from, length, whole) =>
+    Object.assign(part.style, { left: `${100 * from / whole}%`, width: `${100 * length / whole}%` });
+  const frame = document.createElement("div");
+  const moveFrame = () => stretch(frame, scroller.scrollLeft, scroller.clientWidth, scroller.scrollWidth);
+  scroller.addEventListener("scroll", moveFrame);
   overview.addEventListener("click", (event) => {
     const share = (event.clientX - overview.getBoundingClientRect().left) / overview.clientWidth;
     scroller.scrollLeft = share * scroller.scrollWidth - scroller.clientWidth / 2;
   });
-  return () => {
+  // Its lesson may have it folded away at first, with no size.
+  new ResizeObserver(() => {
     overview.hidden = svg.getClientRects().length === 0 || scroller.scrollWidth <= scroller.clientWidth;
     if (overview.hidden) return;
     overview.replaceChildren();
     const parts = [...svg.querySelectorAll(".bar, .band")].map((part) => ({ part, box: part.getBBox() }));
     const rows = [...new Set(parts.map(({ box }) => box.y))].sort((a, b) => a - b);
     const lanes = [...svg.querySelectorAll(".lanes text")];
-    const stretch = (part, from, length, whole) => Object.assign(part.style, { left: percent(from / whole), width: percent(length / whole) });
     overview.style.setProperty("--rows", rows.length);
     for (const { part, box } of parts) {
       const lane = lanes.find((name) => name.y.baseVal[0].value > box.y);
@@ -23,8 +27,9 @@ function overviewOf(svg, scroller, overview) {
       span.style.setProperty("--row", rows.indexOf(box.y));
       stretch(span, box.x, box.width, svg.viewBox.baseVal.width);
     }
-    stretch(element(overview, "div"), scroller.scrollLeft, scroller.clientWidth, scroller.scrollWidth);
-  };
+    overview.append(frame);
+    moveFrame();
+  }).observe(scroller);
 }
 
 // Steps through a run that the checker has drawn.
@@ -96,11 +101,8 @@ function bringToLife(run) {
     return target !== undefined && (() => show(target));
   });
 
-  const overview = overviewOf(find("svg.across"), scroller, find(".overview"));
+  showOverview(find("svg.across"), scroller, find(".overview"));
   addEventListener("resize", () => show(slider.valueAsNumber));
-  // Its lesson may have it folded away at first.
-  new ResizeObserver(overview).observe(scroller);
-  scroller.addEventListener("scroll", overview);
 
   if (data.notes.length > 0) light(0);
   show(run.matches(".suspense") ? 0 : last);
