@@ -183,8 +183,9 @@ Answer run_explain(const Arguments& arguments) {
     return {.output = explain_model(*model, arguments.program)};
   // One name can mean several things: `a` is a label, and A both an array and a signature.
   std::vector<std::string> meanings{explain_word(name, arguments.program), explain_label(name)};
-  if (named(name).size() > 1) meanings.push_back(explain_word("signature", arguments.program));
-  for (const Property* property : named(name))
+  const Properties properties = named(name);
+  if (properties.size() > 1) meanings.push_back(explain_word("signature", arguments.program));
+  for (const Property* property : properties)
     meanings.push_back(explain_property(*property, arguments.program));
   if (name.starts_with('<') && name.ends_with('>'))
     meanings.push_back(explain_word("fields", arguments.program));

@@ -23,6 +23,7 @@ class CsvReader {
 
   [[nodiscard]] bool at_end() const { return text_.empty(); }
   [[nodiscard]] int line() const { return line_; }
+  [[nodiscard]] char separator() const { return separator_; }
 
   /// Nothing if a quote is never closed, or the row is too large.
   std::optional<Row> row() {
@@ -82,30 +83,37 @@ std::optional<char> decimal_sign_of(std::string_view number) {
   return may_be_thousands ? std::nullopt : std::optional(mark);
 }
 
-/// The one shown by the first stamp in the rest of a file that shows one.
-std::optional<char> decimal_sign_in(CsvReader reader, const Row& columns) {
-  while (!reader.at_end()) {
-    const Row row = reader.row().value_or(Row{});
-    if (row.empty()) break;
-    for (std::size_t k = 0; k < std::min(row.size(), columns.size()); ++k) {
-      if (const auto sign = decimal_sign_of(row[k]); sign && holds_a_stamp(columns[k])) return sign;
-    }
-  }
-  return std::nullopt;
-}
-
 /// What all the rows of a file have in common.
-struct Sheet {
-  /// Their plain names.
-  Row columns;
-  char separator;
-  std::optional<char> decimal_sign = {};
+class Sheet {
+ public:
+  /// `rows` stands just after the header.
+  Sheet(Row plain_names, const CsvReader& rows) : columns(std::move(plain_names)), ahead_(rows) {}
+
+  [[nodiscard]] char separator() const { return ahead_.separator(); }
+
+  /// The one shown by the first stamp that shows one. Few files need it, so it is sought on demand.
+  [[nodiscard]] std::optional<char> decimal_sign() {
+    while (!sign_ && !ahead_.at_end()) {
+      const std::optional<Row> row = ahead_.row();
+      if (!row) ahead_ = CsvReader({}, separator());
+      for (std::size_t k = 0; row && !sign_ && k < std::min(row->size(), columns.size()); ++k) {
+        if (holds_a_stamp(columns[k])) sign_ = decimal_sign_of((*row)[k]);
+      }
+    }
+    return sign_;
+  }
+
+  const Row columns;
+
+ private:
+  CsvReader ahead_;
+  std::optional<char> sign_;
 };
 
 /// A row under its header.
 class Fields {
  public:
-  Fields(const Sheet& sheet, const Row& row, const std::string& place)
+  Fields(Sheet& sheet, const Row& row, const std::string& place)
       : sheet_(sheet), row_(row), place_(place) {}
 
   [[nodiscard]] Json record() const {
@@ -170,9 +178,9 @@ class Fields {
   [[nodiscard]] std::string with_a_decimal_point(std::string text) const {
     if (text.find_first_of(".,") == std::string::npos) return text;
     std::optional<char> sign = decimal_sign_of(text);
-    if (!sign) sign = sheet_.decimal_sign;
+    if (!sign) sign = sheet_.decimal_sign();
     // Where the comma is the decimal sign, spreadsheets separate fields by semicolons.
-    if (!sign && sheet_.separator != ';' && text.find(',') == std::string::npos) sign = '.';
+    if (!sign && sheet_.separator() != ';' && text.find(',') == std::string::npos) sign = '.';
     if (!sign) {
       fail(
           fmt::format("{} could be a fraction or have a mark after its thousands. Save that column "
@@ -204,7 +212,7 @@ class Fields {
     return list.size() == 1 ? std::move(list[0]) : std::move(list);
   }
 
-  const Sheet& sheet_;
+  Sheet& sheet_;
   const Row& row_;
   const std::string& place_;
 };
@@ -221,15 +229,14 @@ bool for_each_row(std::string_view text, const std::string& name,
     while (header && !is_header(*header) && !reader.at_end() && reader.line() <= lines_to_try)
       header = reader.row();
     if (!header || !is_header(*header)) continue;
-    Sheet sheet{{}, separator};
+    Row columns;
     std::set<std::string> seen;
     for (const std::string& column : *header) {
-      if (!sheet.columns.emplace_back(plain_name(column)).empty() &&
-          !seen.insert(sheet.columns.back()).second)
+      if (!columns.emplace_back(plain_name(column)).empty() && !seen.insert(columns.back()).second)
         throw BadInput(
             fmt::format("{}: the header has two columns named '{}'", name, printable(column)));
     }
-    sheet.decimal_sign = decimal_sign_in(reader, sheet.columns);
+    Sheet sheet(std::move(columns), reader);
     while (!reader.at_end()) {
       const int line = reader.line();
       const std::string place = fmt::format("{}, line {}", name, line);
