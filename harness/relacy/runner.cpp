@@ -187,7 +187,7 @@ class Runner::ScenarioProgram final : public relacy::Program {
   }
 
   [[nodiscard]] std::string endless(OpId op, const Action& last) const {
-    return model_.fault_in(
+    return model_.instance().fault_in(
         op,
         fmt::format("a loop that never ends: it took more than {} steps, the last on {} at {}:{}",
                     max_op_steps, model_.instance().info(last.reg).name, last.site->file,

@@ -103,6 +103,11 @@ Site* Instance::site_of(const Label& label) {
   return on_line.emplace_back(&site);
 }
 
+std::string Instance::fault_in(OpId op, std::string_view cause) const {
+  return fmt::format("{} is faulty, in {}: {}", problem_.info().name,
+                     defined(op) ? name_of(problem_.scenario.ops, op) : "its constructor", cause);
+}
+
 std::string Instance::miscast(const Site& site, RegisterId reg) const {
   if (site.role == Role::none) return {};
   const Witness& witness = *problem_.witness();

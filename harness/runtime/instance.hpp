@@ -55,6 +55,9 @@ class Instance {
   /// Why a step cannot play the role that the witness gives its label. Empty if it can.
   [[nodiscard]] std::string miscast(const Site& site, RegisterId reg) const;
 
+  /// "mine is faulty, in T1's scan: `cause`". If `op` is `undefined`, it blames the constructor.
+  [[nodiscard]] std::string fault_in(OpId op, std::string_view cause) const;
+
  private:
   struct Table {
     bool optional;

@@ -8,7 +8,8 @@ KnownPasts::Past KnownPasts::extend(OpId op, Key key, bool begins, Advance advan
   const bool repeat = known != pasts_.end();
   Pause pause = advance(repeat ? Sandbox::Rules::repeating : Sandbox::Rules::watched);
   if (repeat && pause.does_as(pauses_[known->second])) return known->second;
-  if (repeat && pause.fault.empty()) pause = {.fault = model_.fault_in(op, nondeterministic)};
+  if (repeat && pause.fault.empty())
+    pause = {.fault = model_.instance().fault_in(op, nondeterministic)};
   const auto past = static_cast<Past>(pauses_.size());
   // A turn that went wrong must be watched every time.
   if (pause.fault.empty()) pasts_.emplace(key, past);

@@ -134,7 +134,7 @@ LocalEdge LocalStates::learn(LocalId from, Reply reply) {
   const OpId op = state.op;
   const ValueId written = model_.stored(state.next, reply);
   Pause pause = go_to(from) ? model_.resume(op, state.next, reply)
-                            : Pause{.fault = model_.fault_in(op, nondeterministic)};
+                            : Pause{.fault = model_.instance().fault_in(op, nondeterministic)};
   if (pause.next || !pause.fault.empty())
     return {state_at(std::move(pause), {op, {}, from, reply, state.steps + 1}), written};
   return {between_operations(scenario().ops[op].thread, from, reply, pause.status), written,
@@ -213,7 +213,7 @@ void LocalStates::confirm(const History& history) {
     if (same) continue;
     Schedule schedule = history.schedule();
     schedule.resize(step.time + 1);
-    throw Fault(model_.fault_in(running, nondeterministic), schedule);
+    throw Fault(model_.instance().fault_in(running, nondeterministic), schedule);
   }
 }
 
