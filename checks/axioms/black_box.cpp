@@ -63,18 +63,56 @@ void sequentially_consistent(const Subject& s, Finding& f) {
             [&] { return weakly_refuted(s.h, {}); });
 }
 
+std::string touch_text(const History& h, StepId step, const Touch& touch) {
+  constexpr std::array verbs{"reads", "writes", "allocates", "frees"};
+  return fmt::format("T{} {} {}{} at {}:{} (step {})", h.thread_of(step), verbs[touch.kind],
+                     *touch.name, touch.manner == Touch::plain ? "" : " atomically",
+                     touch.line->file, touch.line->number, step + 1);
+}
+
+std::string real_race_text(const History& h, const Race& race) {
+  const auto [first, second] = race.clash;
+  std::string text =
+      fmt::format("A data race: {}, and {}, and neither happens before the other.",
+                  touch_text(h, race.earlier, *first), touch_text(h, race.later, *second));
+  if (first->manner != Touch::plain && second->manner != Touch::plain)
+    return text + " The two overlap and differ in size, so C++ does not make them atomic together.";
+  if (h.under_rc11) text += ' ' + missing_ordering(h, Ill::its_race);
+  if (first->kind == Touch::release || second->kind == Touch::release)
+    return text + " So the block may be used after it is freed.";
+  return text +
+         " If the race is meant, as in a seqlock, --allow-races takes such accesses as relaxed "
+         "atomics.";
+}
+
 void race_free(const Subject& s, Finding& f) {
-  if (std::ranges::count(s.h.steps, MemoryOrder::plain, &Step::order) == 0) return;
-  const auto race = race_in(s.h);
-  f.require(!race, [&] {
-    const auto [first, second] = race.value_or(std::pair{0, 0});
+  if (!has_plain_access(s.h)) return;
+  const std::optional<Race> found = race_in(s.h);
+  f.require(!found, [&] {
+    const Race race = found.value_or(Race{0, 0});
+    if (s.h.layout->real) return Violation{real_race_text(s.h, race), {race.earlier, race.later}};
     return Violation{
         fmt::format("{} and {} are a data race on {}: it is not atomic, one of them writes it, and "
                     "neither happens before the other. {}",
-                    s.h.step_name(first), s.h.step_name(second), s.h.register_of(first).name,
-                    missing_ordering(s.h, Ill::its_race)),
-        {first, second}};
+                    s.h.step_name(race.earlier), s.h.step_name(race.later),
+                    s.h.register_of(race.earlier).name, missing_ordering(s.h, Ill::its_race)),
+        {race.earlier, race.later}};
   });
+}
+
+/// Whoever ran the code has seen the mishap, and has noted it in the history.
+template <const std::string_view& property>
+void has_no_mishap(const Subject& s, Finding& f) {
+  const Mishap mishap = s.h.mishap.value_or(Mishap{});
+  f.require(mishap.property != property, [&] {
+    return Violation{mishap.sentence, {s.h.size() - 1}};
+  });
+}
+
+/// A step goes the spurious way only now and then, so a loop around one is no lack of progress.
+bool has_spurious_step(const History& h, const Cycle& cycle) {
+  return std::any_of(h.steps.begin() + cycle.first, h.steps.begin() + cycle.end,
+                     std::mem_fn(&Step::spurious));
 }
 
 Violation marking(const Cycle& cycle) {
@@ -87,6 +125,7 @@ Violation marking(const Cycle& cycle) {
 
 void wait_free(const Subject& s, Finding& f) {
   for (const Cycle& cycle : s.h.endless_cycles) {
+    if (has_spurious_step(s.h, cycle)) continue;
     for (StepId id = cycle.first; id < cycle.end; ++id) {
       const OpId op = s.h.steps[id].op;
       const Interval span = s.h.ops[op].span;
@@ -103,7 +142,8 @@ void wait_free(const Subject& s, Finding& f) {
   for (OpId op = 0; op < s.h.op_count(); ++op) {
     const int bound = s.h.ops[op].is_write() ? s.bounds.write : s.bounds.scan;
     const int length = s.h.length_of(op);
-    f.require(length <= bound, [&] {
+    const auto is_retried = [&](const Step& step) { return step.op == op && step.spurious; };
+    f.require(length <= bound || std::ranges::any_of(s.h.steps, is_retried), [&] {
       return Violation{
           fmt::format("{} has taken {} steps, and {} {}.", name_of(s.h.ops, op), length,
                       bound == StepBounds::undeclared ? "a model that declares no bound is held to"
@@ -121,6 +161,7 @@ template <bool alone>
 void has_no_cycle(const Subject& s, Finding& f) {
   f.exercised = true;
   for (const Cycle& cycle : s.h.cycles) {
+    if (has_spurious_step(s.h, cycle)) continue;
     std::set<OpId> ops;
     for (StepId id = cycle.first; id < cycle.end; ++id) ops.insert(s.h.steps[id].op);
     f.require(alone && ops.size() > 1, [&] {
@@ -147,6 +188,12 @@ std::vector<Property> black_box() {
        linearizable},
       {race_free_id, "plain data is accessed only in an order that synchronization gives", scope,
        Trait::weak_memory, race_free},
+      {memory_safe_id, "no block is used out of bounds, used after it is freed, or freed twice",
+       scope, Trait::real_code, has_no_mishap<memory_safe_id>},
+      {crash_free_id, "no assertion fails, and no call aborts or throws", scope, Trait::real_code,
+       has_no_mishap<crash_free_id>},
+      {deadlock_free_id, "the threads can always finish: none waits or spins for ever", scope,
+       Trait::real_code, has_no_mishap<deadlock_free_id>},
       {sequentially_consistent_id, "the results fit one order that keeps each thread's own", scope,
        Trait::weak_memory, sequentially_consistent},
       {wait_free_id, "each operation stays within its step bound", scope, Trait::any, wait_free},

@@ -57,6 +57,7 @@ Properties applicable(const Witness* witness, const Layout& layout) {
     switch (property.applies_to) {
       case Trait::any:
       case Trait::weak_memory: return true;
+      case Trait::real_code: return layout.real.has_value();
       case Trait::witnessed: return axioms;
       case Trait::llsc:
         return axioms &&
@@ -78,6 +79,10 @@ std::optional<Progress> progress_of(const Property& property) {
   if (property.id == lock_free_id) return Progress::lock_free;
   if (property.id == obstruction_free_id) return Progress::obstruction_free;
   return std::nullopt;
+}
+
+bool ends_a_run(const Property* property) {
+  return property->id == race_free_id || property->applies_to == Trait::real_code;
 }
 
 bool is_about_cycles(const Property* property) {

@@ -11,6 +11,9 @@ namespace snapcheck {
 inline constexpr std::string_view linearizable_id = "linearizable";
 inline constexpr std::string_view sequentially_consistent_id = "sequentially-consistent";
 inline constexpr std::string_view race_free_id = "race-free";
+inline constexpr std::string_view memory_safe_id = "memory-safe";
+inline constexpr std::string_view crash_free_id = "crash-free";
+inline constexpr std::string_view deadlock_free_id = "deadlock-free";
 inline constexpr std::string_view wait_free_id = "wait-free";
 inline constexpr std::string_view lock_free_id = "lock-free";
 inline constexpr std::string_view obstruction_free_id = "obstruction-free";
@@ -29,6 +32,9 @@ using Properties = std::vector<const Property*>;
 
 /// The progress condition that a property is, if it is one.
 [[nodiscard]] std::optional<Progress> progress_of(const Property& property);
+/// Whether real code cannot go on once `property` is broken. So it is checked whatever is asked.
+[[nodiscard]] bool ends_a_run(const Property* property);
+
 /// Whether `property` is broken only by a cycle, and not by any finite number of steps.
 [[nodiscard]] bool is_about_cycles(const Property* property);
 

@@ -93,6 +93,7 @@ enum class Trait : std::uint8_t {
   any,
   /// Applies to any model too, but asking for such a property by name calls for an RC11 search.
   weak_memory,
+  real_code,
   witnessed,
   llsc,
   forwarding,

@@ -12,6 +12,7 @@ void History::rewind() {
     op.result.clear();
   }
   steps.clear();
+  mishap.reset();
   reads_from.clear();
   returned_before.assign(ops.size(), {});
 }
@@ -78,7 +79,8 @@ int History::length_of(OpId op) const {
 
 Schedule History::schedule() const {
   Schedule schedule;
-  for (StepId id = 0; id < size(); ++id) schedule.push_back(thread_of(id));
+  for (StepId id = 0; id < size(); ++id)
+    schedule.push_back(schedule_entry(thread_of(id), steps[id].spurious));
   return schedule;
 }
 

@@ -9,6 +9,7 @@
 
 #include "checks/history/memory_order.hpp"
 #include "checks/history/operation.hpp"
+#include "checks/history/touches.hpp"
 #include "snapcheck/access.hpp"
 #include "snapcheck/witness.hpp"
 
@@ -22,8 +23,21 @@ inline constexpr int access_kinds = static_cast<int>(Access::fence) + 1;
 using StepId = Id<struct StepTag>;
 /// An index into one register's table of values. 0 is its initial value.
 using ValueId = Id<struct ValueTag>;
-/// The thread of each step.
+/// Of real code: an index into the states that all its shared memory has been in. 0 is the start.
+using SharedId = Id<struct SharedTag>;
+
+/// The thread of each step. It is `spuriously` more for a step that goes the way which no program
+/// may count on, as when a weak CAS fails though it finds the value that it expects.
 using Schedule = std::vector<ThreadId>;
+inline constexpr ThreadId spuriously = 10;
+static_assert(spuriously >= max_threads);
+[[nodiscard]] constexpr ThreadId schedule_entry(ThreadId thread, bool spurious) {
+  return spurious ? thread + spuriously : thread;
+}
+[[nodiscard]] constexpr bool is_spurious(ThreadId entry) { return entry >= spuriously; }
+[[nodiscard]] constexpr ThreadId thread_in(ThreadId entry) {
+  return is_spurious(entry) ? entry - spuriously : entry;
+}
 using ThreadSet = std::bitset<max_threads>;
 
 struct RegisterValue {
@@ -54,6 +68,12 @@ struct Site {
   bool mutated = false;
   /// Not a line of the model: the one step of a call that touches no register.
   bool stands_in = false;
+  /// In real code: what its steps do, such as "lock", if their `Access` would not say.
+  std::string_view verb = {};
+  /// It is part of a lock or a wait, so its order is not the user's to choose.
+  bool is_fixed = false;
+  /// 1 if a step that succeeds takes a lock, and -1 if it gives one back.
+  int locks = 0;
 
   [[nodiscard]] bool has(Access access) const { return accesses[static_cast<std::size_t>(access)]; }
   [[nodiscard]] bool loads() const {
@@ -80,6 +100,10 @@ struct Step {
   /// Under weak memory, how many of the register's latest stores this step passed over. A read then
   /// finds an older value, and a store takes effect before the stores passed over.
   int back = 0;
+  /// The rest is for real code: the shared memory before the step, and what the step touched.
+  SharedId shared = 0;
+  bool spurious = false;
+  const Touches* touches = nullptr;
 
   [[nodiscard]] bool reads() const { return access != Access::write && access != Access::fence; }
   [[nodiscard]] bool writes() const { return defined(written); }
@@ -99,6 +123,17 @@ struct Layout {
   /// Where runs are taken to be interleavings: the first step met whose memory order is too weak
   /// for that, as "'ld' at mine.cpp:9 is relaxed". Empty if there was none.
   std::string weak_step;
+
+  /// For real code, whose registers are its atomics and locks, each declared when it is first met.
+  struct Real {
+    /// Keeps the steps' `touches` alive.
+    std::shared_ptr<const void> owner;
+    /// Some thread has tried a lock without waiting, and so can tell that another holds it.
+    bool tries_locks = false;
+    /// Some thread has allocated while it could have been given a shared block that it had freed.
+    bool could_reuse = false;
+  };
+  std::optional<Real> real;
 };
 
 /// The steps from `first` up to `end` leave the threads and the memory just as they found them, so
@@ -109,6 +144,12 @@ struct Cycle {
 };
 
 class Specification;
+
+/// Why a run of real code cannot go on, if that is a violation.
+struct Mishap {
+  std::string_view property;
+  std::string sentence;
+};
 
 struct History {
   std::shared_ptr<const Layout> layout;
@@ -128,6 +169,7 @@ struct History {
   bool under_rc11 = false;
   /// What the results are held against.
   std::shared_ptr<Specification> specification = {};
+  std::optional<Mishap> mishap = {};
 
   /// Takes every operation back to before its start.
   void rewind();

@@ -10,6 +10,7 @@ namespace snapcheck {
 std::string spelled(const detail::ResultWords& words, Spelling spelling) {
   using detail::Mark;
   const bool json = spelling == Spelling::json;
+  if (words == no_return) return json ? "null" : "nothing, for it would wait or fail";
   std::string text;
   Mark previous = Mark::open;
   for (std::size_t at = 0; at < words.size(); ++at) {

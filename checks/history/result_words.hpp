@@ -12,4 +12,7 @@ enum class Spelling : std::uint8_t {
 
 [[nodiscard]] std::string spelled(const detail::ResultWords& words, Spelling spelling);
 
+/// What a specification gives a call that does not return. No call has this result.
+inline const detail::ResultWords no_return{static_cast<Value>(detail::Mark::close)};
+
 }  // namespace snapcheck

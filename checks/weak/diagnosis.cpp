@@ -23,7 +23,8 @@ std::string label_of(const Step& step) {
 
 MemoryOrder raised_order(const Step& step, MemoryOrder floor) {
   const MemoryOrder other = fitted(floor, step.reads(), step.writes());
-  if (step.order == MemoryOrder::plain || step.site->stands_in || at_least(step.order, other))
+  if (step.order == MemoryOrder::plain || step.site->stands_in || step.site->is_fixed ||
+      at_least(step.order, other))
     return step.order;
   return at_least(other, step.order) ? other : MemoryOrder::acq_rel;
 }
@@ -39,13 +40,6 @@ std::optional<ExecutionGraph> raised_graph(const History& history, const Raised&
       return std::nullopt;
   }
   return graph;
-}
-
-std::optional<std::pair<StepId, StepId>> first_race(const ExecutionGraph& graph) {
-  for (StepId id = 0; id < graph.size(); ++id) {
-    if (const StepId other = graph.race_with(id); defined(other)) return std::pair{other, id};
-  }
-  return std::nullopt;
 }
 
 std::string sentence_on(const History& history, const Raised& raised, Ill ill) {
@@ -66,7 +60,14 @@ std::string sentence_on(const History& history, const Raised& raised, Ill ill) {
 }  // namespace
 
 MemoryEvent memory_event(const Step& step, ThreadId thread) {
-  return {thread, step.reg, step.order, step.reads(), step.writes(), step.op};
+  return {thread, step.reg, step.order, step.reads(), step.writes(), step.op, step.spurious};
+}
+
+bool has_plain_access(const History& history) {
+  return std::ranges::any_of(history.steps, [](const Step& step) {
+    return step.order == MemoryOrder::plain ||
+           (step.touches != nullptr && !step.touches->all().empty());
+  });
 }
 
 ExecutionGraph graph_of(const History& history) {
@@ -95,9 +96,9 @@ std::string call_orders_text(Operations ops, const CallOrders& orders) {
       fmt::join(parts, ", and that "));
 }
 
-std::optional<std::pair<StepId, StepId>> race_in(const History& history) {
-  if (std::ranges::count(history.steps, MemoryOrder::plain, &Step::order) == 0) return std::nullopt;
-  return first_race(graph_of(history));
+std::optional<Race> race_in(const History& history) {
+  if (history.layout->real && !history.under_rc11) return first_untold_race(history);
+  return has_plain_access(history) ? first_race(graph_of(history), history) : std::nullopt;
 }
 
 std::string reorderings_in(const History& history, std::vector<StepId>& marked) {
@@ -118,7 +119,8 @@ std::string reorderings_in(const History& history, std::vector<StepId>& marked) 
 std::string missing_ordering(const History& history, Ill ill, const CallOrders& orders) {
   const auto cures = [&](const Raised& raised) {
     const std::optional<ExecutionGraph> graph = raised_graph(history, raised);
-    return !graph || (ill == Ill::its_race ? !first_race(*graph) : !allows(*graph, orders));
+    return !graph ||
+           (ill == Ill::its_race ? !first_race(*graph, history) : !allows(*graph, orders));
   };
   // Acquire and release are the cheaper cure, so they are tried first.
   for (const MemoryOrder strongest : {MemoryOrder::acq_rel, MemoryOrder::seq_cst}) {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "checks/weak/execution_graph.hpp"
+#include "checks/weak/races.hpp"
 
 namespace snapcheck {
 
@@ -17,8 +17,11 @@ namespace snapcheck {
 /// A sentence on why `orders` leave the run with no linearization.
 [[nodiscard]] std::string call_orders_text(Operations ops, const CallOrders& orders);
 
-/// Two steps of a run that are in a data race, the earlier first.
-[[nodiscard]] std::optional<std::pair<StepId, StepId>> race_in(const History& history);
+/// Whether a run has any access that could be in a data race.
+[[nodiscard]] bool has_plain_access(const History& history);
+
+/// The first data race of a run.
+[[nodiscard]] std::optional<Race> race_in(const History& history);
 
 /// A sentence for each step that passed over a store, each with a space before it.
 [[nodiscard]] std::string reorderings_in(const History& history, std::vector<StepId>& marked);

@@ -25,6 +25,13 @@ class ExecutionGraph {
  public:
   explicit ExecutionGraph(int registers) : events_(registers) {}
 
+  /// Real code meets its registers as it runs.
+  void make_room(int registers) {
+    if (registers <= register_count()) return;
+    events_.stores.resize(registers, {initially});
+    events_.accesses.resize(registers);
+  }
+
   [[nodiscard]] int size() const { return static_cast<int>(events_.all.size()); }
   [[nodiscard]] const GraphEvent& operator[](StepId id) const { return events_.all[id]; }
   [[nodiscard]] int register_count() const { return static_cast<int>(events_.stores.size()); }

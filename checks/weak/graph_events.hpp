@@ -14,6 +14,8 @@ struct MemoryEvent {
   bool loads = false;
   bool stores = false;
   OpId op = undefined;
+  /// Only so that a schedule can be read off a graph.
+  bool spurious = false;
 
   [[nodiscard]] bool is_fence() const { return !loads && !stores; }
   /// C++ gives a relaxed fence no effect, so it has no tick and is in none of the lists.

@@ -45,7 +45,8 @@ void write_files(const OutputFlags& outputs, const Answer& answer) {
   if (!outputs.save.empty() && answer.execution) {
     save_schedule(outputs.save, answer.execution->problem.info().name,
                   answer.execution->problem.memory, answer.execution->history,
-                  checks_to_replay(*answer.execution), answer.search_on);
+                  checks_to_replay(*answer.execution),
+                  answer.search_on || answer.execution->ends_stuck());
   } else if (!outputs.save.empty()) {
     logger().warn("there is no run to save, so '{}' was not written", printable(outputs.save));
   }

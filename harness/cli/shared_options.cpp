@@ -72,6 +72,18 @@ void ProblemFlags::declare_memory(Syntax& syntax) {
                 "seq-cst, acq-rel, acquire, release or relaxed, in place of what the model writes; "
                 "all-seq-cst makes Plain data atomic too",
                 [this](const std::string& word) { memory += word + ','; });
+  declare_races(syntax);
+}
+
+void ProblemFlags::declare_races(Syntax& syntax) {
+  syntax.flag("--allow-races", allows_races,
+              "For real code: take plain accesses that race as relaxed atomics");
+}
+
+MemoryOrders ProblemFlags::memory_orders() const {
+  MemoryOrders orders = parse_memory_orders(memory);
+  orders.allows_races |= allows_races;
+  return orders;
 }
 
 void ProblemFlags::declare_values(Syntax& syntax) {
@@ -104,7 +116,7 @@ Problem ProblemFlags::problem_of(std::span<const std::string> words) const {
   const ModelType& model = find_model(words[0]);
   return {&model,
           words.size() > 1 ? scenario_for(model, words[1], cells) : own_scenario(model, cells),
-          parse_memory_orders(memory)};
+          memory_orders()};
 }
 
 void ProblemFlags::require_contract(const Problem& problem) const {

@@ -13,6 +13,7 @@ namespace snapcheck {
 struct ProblemFlags {
   std::optional<int> cells;
   bool ignore_contract = false;
+  bool allows_races = false;
   std::string memory;
   std::optional<int> values;
 
@@ -23,6 +24,8 @@ struct ProblemFlags {
   /// `--ignore-contract`, for a command that covers many `cases`, such as "clients".
   void declare_contract(Syntax& syntax, std::string_view cases);
   void declare_memory(Syntax& syntax);
+  void declare_races(Syntax& syntax);
+  [[nodiscard]] MemoryOrders memory_orders() const;
   /// `--values`, for a command that makes up scenarios.
   void declare_values(Syntax& syntax);
 

@@ -72,7 +72,8 @@ class GraphAnalysis {
     });
   }
 
-  /// Endless threads need not begin another operation, so none may be counted on as a way out.
+  /// Endless threads need not begin another operation, nor a step go the spurious way, so neither
+  /// may be counted on as a way out.
   void find_stuck() {
     std::vector<bool> can_finish(graph_.size());
     for (Index state = 0; state < graph_.size(); ++state) {
@@ -80,7 +81,9 @@ class GraphAnalysis {
       can_finish[state] = graph_.unexplored(state) || system_.finished(graph_[state]) ||
                           system_.any(graph_[state], Node::Kind::out_of_steps);
     }
-    const auto leads_out = [&](const Edge& e) { return !defined(e.option) && can_finish[e.to]; };
+    const auto leads_out = [&](const Edge& e) {
+      return !defined(e.option) && !e.spurious && can_finish[e.to];
+    };
     for (bool changed = true; std::exchange(changed, false); budget_.poll()) {
       for (Index state = graph_.size(); state-- > 0;) {
         if (!can_finish[state] && std::ranges::any_of(graph_.edges_from(state), leads_out))
@@ -110,6 +113,7 @@ class GraphAnalysis {
         if (!risen[state]) continue;
         risen[state] = false;
         for (const Edge& edge : graph_.edges_from(state)) {
+          if (edge.spurious) continue;
           Lengths& after = effects.lengths = lengths[state];
           static_cast<void>(system_.step(graph_[state], edge.turn(), next.data(), effects));
           for (ThreadId t = 0; t < system_.threads(); ++t) {

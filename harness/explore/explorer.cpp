@@ -59,7 +59,9 @@ void repeat_fault(const Path& path, const Problem& problem, const std::string& c
 Explorer::Explorer(const Problem& problem, const ExplorerOptions& options, Budget& budget)
     : options_(options), budget_(budget), runner_(problem) {
   const Reductions& reductions = options.reductions;
-  if (reductions.leftovers || reductions.minimize || reductions.private_steps)
+  // The tables of real code never close.
+  if (!problem.model->is_real_code() &&
+      (reductions.leftovers || reductions.minimize || reductions.private_steps))
     closing_tries_ = {{reductions.minimize_after, 1'000'000},
                       {80 * reductions.minimize_after, 32'000'000}};
 }
@@ -188,7 +190,7 @@ void Explorer::with_graph(
 void Explorer::report_deadlock(Exploration& result) {
   if (!result.stuck) return;
   const Schedule schedule = schedule_of(*result.stuck);
-  if (!instance().problem().menu) throw Fault(deadlock_text(runner_, {schedule}), schedule);
+  if (!instance().problem().menu) throw deadlock_in(runner_, {schedule});
   const Problem ordinary = problem_along(*result.stuck, instance().problem());
   ExplorerOptions from_there = options_;
   from_there.prefix = schedule;

@@ -18,7 +18,7 @@ Word take_word(std::span<const Word>& from) { return take_words(from, 1)[0]; }
 void put_path(Words& onto, const std::optional<Path>& path) {
   Words turns;
   for (const Turn turn : path.value_or(Path{}))
-    turns.insert(turns.end(), {static_cast<Word>(turn.thread), static_cast<Word>(turn.option)});
+    turns.insert(turns.end(), {static_cast<Word>(turn.entry()), static_cast<Word>(turn.option)});
   onto.push_back(path ? 1 : 0);
   put_list(onto, turns);
 }
@@ -26,8 +26,10 @@ void put_path(Words& onto, const std::optional<Path>& path) {
 std::optional<Path> take_path(std::span<const Word>& from) {
   const bool present = take_word(from) != 0;
   Path path;
-  for (std::span<const Word> turns = take_list(from); !turns.empty();)
-    path.push_back({static_cast<ThreadId>(take_word(turns)), static_cast<int>(take_word(turns))});
+  for (std::span<const Word> turns = take_list(from); !turns.empty();) {
+    const auto entry = static_cast<ThreadId>(take_word(turns));
+    path.push_back(Turn::of(entry, static_cast<int>(take_word(turns))));
+  }
   return present ? std::optional(path) : std::nullopt;
 }
 

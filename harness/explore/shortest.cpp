@@ -25,10 +25,10 @@ class RouteSearch {
     while (!queue_.empty()) {
       const auto cheapest = queue_.extract(queue_.begin());
       for (const Candidate& next : cheapest.mapped()) {
-        const auto t = static_cast<ThreadId>(next.link % max_threads);
+        const Turn turn = Trail::last_turn(next.link);
         effects_ = {};
-        if (!system_.step(states_[next.from], {t}, state.data(), effects_)) return {};
-        if (arrive(state.data(), next.link, t, cheapest.key())) return found(next.link);
+        if (!system_.step(states_[next.from], turn, state.data(), effects_)) return {};
+        if (arrive(state.data(), next.link, turn.thread, cheapest.key())) return found(next.link);
         if (states_.size() > options_.allowance) return {};
       }
     }
@@ -61,7 +61,8 @@ class RouteSearch {
       const Price next = options_.cost == Cost::switches_then_steps
                              ? Price{price.first + switches, price.second + 1}
                              : Price{price.first + 1, price.second + switches};
-      queue_[next].push_back({entry | static_cast<Word>(t), from});
+      for (int way = 0; way < system_.node(state, t).options; ++way)
+        queue_[next].push_back({entry | static_cast<Word>(schedule_entry(t, way == 1)), from});
     };
     if (defined(last)) offer(last, 0);
     // A switch is cheapest from the first arrival.
@@ -100,7 +101,7 @@ Route shortest_route(TransitionSystem& system, const RouteOptions& options, Budg
 int switches_in(const Schedule& schedule) {
   int switches = 0;
   for (std::size_t k = 1; k < schedule.size(); ++k)
-    switches += schedule[k] != schedule[k - 1] ? 1 : 0;
+    switches += thread_in(schedule[k]) != thread_in(schedule[k - 1]) ? 1 : 0;
   return switches;
 }
 

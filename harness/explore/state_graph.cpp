@@ -37,7 +37,7 @@ StateGraph::StateGraph(const TransitionSystem& system,
         if (!system.try_step(next.data(), turn, effects, miss))
           throw std::logic_error("a step that the search took is not in its tables");
         edges_[edge++] = {states_.index_of(next.data()), static_cast<std::int16_t>(turn.option),
-                          static_cast<std::uint8_t>(turn.thread), effects.returned};
+                          static_cast<std::uint8_t>(turn.thread), effects.returned, turn.spurious};
       });
     }
     budget.poll();
@@ -71,7 +71,7 @@ std::vector<StateGraph::Index> StateGraph::components(const Test& allowed) const
       const Index state = visit.state;
       if (const auto edges = edges_from(state); visit.next_edge < edges.size()) {
         const Edge& edge = edges[visit.next_edge];
-        const bool counts = allowed(state, edge);
+        const bool counts = !edge.spurious && allowed(state, edge);
         if (counts && lowest[edge.to] == 0) {
           enter(edge.to);
           continue;
@@ -117,7 +117,7 @@ Path StateGraph::way_to(Index state) const {
 std::optional<Lasso> StateGraph::first_cycle(const Test& allowed, const Test& wanted) const {
   const std::vector<Index> component = components(allowed);
   const auto stays = [&](Index from, const Edge& edge) {
-    return component[from] == component[edge.to] && allowed(from, edge);
+    return component[from] == component[edge.to] && !edge.spurious && allowed(from, edge);
   };
   for (Index state = 0; state < size(); ++state) {
     for (const Edge& edge : edges_from(state)) {

@@ -17,9 +17,10 @@ class StateGraph {
     std::int16_t option;
     std::uint8_t thread;
     /// The step ends its operation.
-    bool returns;
+    bool returns : 1;
+    bool spurious : 1;
 
-    [[nodiscard]] Turn turn() const { return {thread, option}; }
+    [[nodiscard]] Turn turn() const { return {thread, option, spurious}; }
   };
 
   /// Asked of an edge and the state that it leaves.
@@ -41,6 +42,7 @@ class StateGraph {
   /// A path from the start to `state`, with the fewest edges.
   [[nodiscard]] Path way_to(Index state) const;
   /// The nearest cycle of `allowed` edges that begins with a `wanted` one, by its shortest round.
+  /// No step goes the spurious way for ever, so such edges are in no cycle.
   [[nodiscard]] std::optional<Lasso> first_cycle(const Test& allowed, const Test& wanted) const;
 
  private:

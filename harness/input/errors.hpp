@@ -27,7 +27,15 @@ class Fault : public std::runtime_error {
   Fault(const std::string& cause, const History& run) : Fault(cause, script_of(run)) {}
 
   std::optional<Script> script;
+  /// After `script` the threads can never all finish, which no one run shows.
+  bool is_deadlock = false;
 };
+
+[[nodiscard]] inline Fault deadlock_after(Script stuck, const std::string& cause) {
+  Fault fault(cause, std::move(stuck));
+  fault.is_deadlock = true;
+  return fault;
+}
 
 /// Text from a user, made safe for a terminal: control characters escaped, and cut if very long.
 [[nodiscard]] std::string printable(std::string_view text);

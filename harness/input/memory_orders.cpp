@@ -14,6 +14,9 @@ namespace {
 constexpr std::string_view as_written_word = "as-written";
 constexpr std::string_view plain_too_word = "all-seq-cst";
 constexpr std::string_view rc11_word = "rc11";
+constexpr std::string_view races_word = "allow-races";
+constexpr std::string_view reuse_word = "reuse-blocks";
+constexpr std::string_view plain_suffix = ".plain";
 
 std::string normal_form(const std::string& word) {
   std::string name = absl::AsciiStrToLower(word);
@@ -73,6 +76,9 @@ std::string MemoryOrders::text() const {
   std::string text(name_of(standard.value_or(MemoryOrder::seq_cst)));
   if (weak() && !standard) text = as_written_word;
   if (plain_too) text = plain_too_word;
+  // Read again, "seq-cst" would override the orders that the code writes.
+  if (allows_races) text = (standard || weak() ? text + ',' : "").append(races_word);
+  if (reuses_blocks) text += fmt::format(",{}", reuse_word);
   for (const auto& [label, order] : by_label)
     text += fmt::format(",{}={}", escaped_label(label), name_of(order));
   return text;
@@ -82,12 +88,28 @@ std::string MemoryOrders::text_for_replay() const {
   return as_written && standard ? fmt::format("{},{}", text(), rc11_word) : text();
 }
 
+std::string PlainLabel::text() const {
+  return fmt::format("{}{}{}", line, plain_suffix, word == widest ? "" : std::to_string(word));
+}
+
+std::optional<PlainLabel> PlainLabel::in(std::string_view label) {
+  PlainLabel plain{std::string(label.substr(0, label.rfind(plain_suffix)))};
+  for (; plain.word > 0; plain.word /= 2) {
+    if (plain.text() == label) return plain;
+  }
+  return std::nullopt;
+}
+
 MemoryOrders parse_memory_orders(std::string_view text) {
   MemoryOrders orders;
   for (const std::string& part : parts_of(text)) {
     const std::size_t equals = part.rfind('=');
     if (normal_form(part) == rc11_word) {
       orders.as_written = true;
+    } else if (normal_form(part) == races_word) {
+      orders.allows_races = true;
+    } else if (normal_form(part) == reuse_word) {
+      orders.reuses_blocks = true;
     } else if (equals == std::string::npos) {
       orders.as_written = normal_form(part) == as_written_word;
       orders.plain_too = normal_form(part) == plain_too_word;

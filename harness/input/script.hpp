@@ -18,7 +18,7 @@ struct Script {
   /// Whether every step sees, and comes after, all the stores before it.
   [[nodiscard]] bool in_order() const { return stale.empty() && early.empty(); }
   /// Adds a step that passes over `back` stores.
-  void append(ThreadId thread, bool loads, int back);
+  void append(ThreadId entry, bool loads, int back);
   bool operator==(const Script&) const = default;
 };
 

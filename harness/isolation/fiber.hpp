@@ -32,6 +32,7 @@ class Fiber {
   void restore(std::string_view image);
 
   [[nodiscard]] const ThreadStatus& status() const { return status_; }
+  [[nodiscard]] Region stack() const { return stack_.bytes(); }
   [[nodiscard]] Arena& heap() { return heap_; }
   /// Whether an address is in the part of its stack or its heap that is in use.
   [[nodiscard]] bool holds(const void* address) const;

@@ -94,7 +94,7 @@ Interceptor* intercept_with(Interceptor* new_interceptor) {
   return std::exchange(interceptor, new_interceptor);
 }
 
-bool is_intercepting() { return interceptor != nullptr; }
+Interceptor* current_interceptor() { return interceptor; }
 
 }  // namespace snapcheck
 

@@ -7,6 +7,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 namespace snapcheck {
 
@@ -26,6 +27,11 @@ class Interceptor {
   virtual bool begin_static(const StaticGuard* guard) = 0;
   virtual void end_static(bool built) = 0;
 
+  /// The number of the calling thread, if it has an identity of its own, as in real code.
+  [[nodiscard]] virtual std::optional<int> own_thread() const { return std::nullopt; }
+  /// The turn is about to be ended from outside.
+  virtual void before_escape() {}
+
  protected:
   ~Interceptor() = default;
 };
@@ -33,8 +39,8 @@ class Interceptor {
 /// For the calling thread; null for none. Returns the previous one.
 Interceptor* intercept_with(Interceptor* interceptor);
 
-/// Whether the calling thread has an `Interceptor`.
-[[nodiscard]] bool is_intercepting();
+/// The calling thread's. Null if it has none.
+[[nodiscard]] Interceptor* current_interceptor();
 
 /// Switches interception off for a while.
 class Unintercepted {

@@ -80,6 +80,7 @@ void Sandbox::pause(const void* message) {
 }
 
 void Sandbox::escape(const char* cause, const void* address) {
+  if (Interceptor* intercepting = current_interceptor()) intercepting->before_escape();
   turn.escape_cause =
       turn.fiber->overflows_at(address) ? "stack overflow: it used more than 1 MB of stack" : cause;
   turn.fiber->pause();
@@ -92,7 +93,7 @@ const void* Sandbox::give_turn(Fiber& fiber, Rules rules) {
   turn = {&fiber, nullptr, nullptr};
   if (rules == Rules::watched) watch_.remember();
   if (rules == Rules::constructing) for_the_model.emplace(program_heap::Owner::program);
-  intercept_with(rules == Rules::constructing ? nullptr : this);
+  intercept_with(rules == Rules::constructing || rules == Rules::unwatched ? nullptr : this);
   wipe_new_frames(rules == Rules::watched);
   Guard::enter_model();
   fiber.resume();
@@ -101,7 +102,7 @@ const void* Sandbox::give_turn(Fiber& fiber, Rules rules) {
   intercept_with(nullptr);
   turn.fiber = nullptr;
   if (turn.escape_cause != nullptr) unlock_standard_streams();
-  if (turn.escape_cause == nullptr && !fiber.paused_on_its_stack()) {
+  if (turn.escape_cause == nullptr && rules != Rules::unwatched && !fiber.paused_on_its_stack()) {
     turn.escape_cause =
         "it took a step on a stack of its own making, as with makecontext or Boost.Context. "
         "snapcheck cannot save such a stack: take the step in an ordinary call";

@@ -22,6 +22,8 @@ class Sandbox final : Interceptor {
     /// For a turn that was watched once, and now starts from the same state. It can only do the
     /// same again.
     repeating,
+    /// For real code, which has a heap and a watch of its own.
+    unwatched,
   };
 
   /// The one `Sandbox`, which all its users share. It lasts as long as any of them holds it.

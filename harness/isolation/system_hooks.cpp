@@ -47,15 +47,19 @@ SNAPCHECK_OWN_DATA std::array<char, 1024> failed_assertion;
 }
 
 void refuse_in_an_operation() {
-  if (!is_intercepting()) return;
+  if (current_interceptor() == nullptr) return;
   Guard::escape_if_in_model(
       "it keeps state outside the shim: it mapped or unmapped memory. Use new, or a container");
 }
 
 /// The threads of a model take turns on one real thread, so all would get the same answer.
 void refuse_to_name_the_thread() {
-  if (!is_intercepting()) return;
+  if (current_interceptor() == nullptr) return;
   Guard::escape_if_in_model("it asked the system which thread or processor it is on. Use pid()");
+}
+
+std::optional<int> own_thread() {
+  return current_interceptor() != nullptr ? current_interceptor()->own_thread() : std::nullopt;
 }
 
 /// The system maps whole pages, and the program may use all of the last one.
@@ -171,7 +175,7 @@ HOOK int brk(void* end) noexcept {
 
 // The C library keeps these values where the watch cannot look.
 HOOK int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
-  if (is_intercepting()) {
+  if (current_interceptor() != nullptr) {
     Guard::escape_if_in_model(
         "it keeps state outside the shim: it called pthread_setspecific. Use a PerThread<T>");
   }
@@ -180,7 +184,7 @@ HOOK int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
 
 // `std::this_thread::get_id` comes here too.
 HOOK pthread_t pthread_self() noexcept {
-  refuse_to_name_the_thread();
+  if (!own_thread()) refuse_to_name_the_thread();
   return thrd_current();
 }
 
@@ -191,6 +195,8 @@ HOOK int sched_getcpu() noexcept {
 }
 
 HOOK pid_t gettid() noexcept {
+  constexpr pid_t first_id = 1000;
+  if (const std::optional<int> thread = own_thread()) return first_id + *thread;
   refuse_to_name_the_thread();
   return static_cast<pid_t>(syscall(SYS_gettid));
 }
@@ -214,7 +220,7 @@ HOOK void __assert_fail(const char* condition, const char* file, unsigned line,
 // it.
 HOOK int swapcontext(ucontext_t* from, const ucontext_t* to) noexcept {
   const Fiber* fiber = Sandbox::running();
-  if (is_intercepting() && fiber->holds_frames_below(to->uc_stack.ss_sp)) {
+  if (current_interceptor() != nullptr && fiber->holds_frames_below(to->uc_stack.ss_sp)) {
     Guard::escape_if_in_model(
         "it moved to a stack of its own making, within a local variable. snapcheck cannot save "
         "such a stack: use an ordinary call");

@@ -59,15 +59,15 @@ Runner::Chooser in_turn() {
 
 Runner::Chooser following(Schedule schedule) {
   return [steps = std::move(schedule), at = std::size_t{0}](ThreadSet ready) mutable {
-    while (at < steps.size() && !ready[steps[at]]) ++at;
+    while (at < steps.size() && !ready[thread_in(steps[at])]) ++at;
     return at < steps.size() ? std::optional(steps[at++]) : std::nullopt;
   };
 }
 
 Runner::Chooser until_misfit(Schedule schedule) {
   return [steps = std::move(schedule), at = std::size_t{0}](ThreadSet ready) mutable {
-    const bool fits =
-        at < steps.size() && steps[at] >= 0 && steps[at] < max_threads && ready[steps[at]];
+    const bool fits = at < steps.size() && steps[at] >= 0 && thread_in(steps[at]) < max_threads &&
+                      ready[thread_in(steps[at])];
     return fits ? std::optional(steps[at++]) : std::nullopt;
   };
 }

@@ -5,7 +5,7 @@
 
 namespace snapcheck {
 
-/// The message for a schedule after which the threads can never all finish.
-[[nodiscard]] std::string deadlock_text(Runner& runner, const Script& stuck);
+/// The fault for a schedule after which the threads can never all finish.
+[[nodiscard]] Fault deadlock_in(Runner& runner, const Script& stuck);
 
 }  // namespace snapcheck

@@ -32,14 +32,19 @@ RelacyExplorer::Result RelacyExplorer::run() {
 bool RelacyExplorer::visit(const Run& run) {
   const History& history = run.history;
   const std::size_t steps = history.steps.size();
-  const ThreadId thread = steps == 0 ? undefined : history.thread_of(history.size() - 1);
-  if (steps < path_.size() && path_[steps].thread == thread) return true;
+  const ThreadId entry = steps == 0 ? undefined
+                                    : schedule_entry(history.thread_of(history.size() - 1),
+                                                     history.steps.back().spurious);
+  if (steps < path_.size() && path_[steps].entry == entry) return true;
 
   path_.resize(steps);
-  const auto registers = static_cast<std::size_t>(runner_.instance().register_count());
+  // The registers of real code are part of its `Run::shared`.
+  const Instance& instance = runner_.instance();
+  const std::size_t registers = instance.layout()->real ? 0 : instance.register_count();
   Position position = steps > 0 ? path_.back()
-                                : Position{thread, std::vector<ValueId>(registers),
+                                : Position{entry, std::vector<ValueId>(registers),
                                            std::vector<ThreadSet>(registers)};
+  position.entry = entry;
   if (steps > 0) advance(position, history);
   const int known = states_.size();
   position.state = states_.number_of(key_of(position, run));
@@ -56,8 +61,7 @@ void RelacyExplorer::advance(Position& position, const History& history) {
   Event event{history.steps.back()};
   const Step& step = event.step;
   const Operation& op = history.ops[step.op];
-  position.thread = op.thread;
-  if (step.writes()) {
+  if (step.writes() && !history.layout->real) {
     position.values[step.reg] = step.written;
     position.links[step.reg].reset();
   }
@@ -83,7 +87,8 @@ void RelacyExplorer::advance(Position& position, const History& history) {
 std::string RelacyExplorer::key_of(const Position& position, const Run& run) const {
   Key key;
   // No run goes every way from a state within the prefix, so it must not stand for a later one.
-  key << std::min(run.history.size(), static_cast<int>(options_.prefix.size())) << position.monitor;
+  key << std::min(run.history.size(), static_cast<int>(options_.prefix.size())) << position.monitor
+      << run.shared;
   for (ThreadId t = 0; t < runner_.instance().threads(); ++t) key << run.local_states[t];
   for (RegisterId reg = 0; reg < std::ssize(position.values); ++reg) {
     key << position.values[reg];

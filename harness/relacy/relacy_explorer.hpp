@@ -63,8 +63,8 @@ class RelacyExplorer {
  private:
   /// Where the current run stood after some number of steps.
   struct Position {
-    /// Of the step that led here.
-    ThreadId thread = undefined;
+    /// Of the step that led here, as in a `Schedule`.
+    ThreadId entry = undefined;
     std::vector<ValueId> values = {};
     /// By register: the threads whose links on it are intact.
     std::vector<ThreadSet> links = {};

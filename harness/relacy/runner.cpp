@@ -50,6 +50,7 @@ class Runner::ScenarioProgram final : public relacy::Program {
     if (weak_) weak_->clear();
     run_.next.fill({});
     run_.local_states.fill(undefined);
+    run_.shared = 0;
     run_.long_loop = nullptr;
     run_.starved = false;
     pasts_.make_room();
@@ -62,7 +63,10 @@ class Runner::ScenarioProgram final : public relacy::Program {
  private:
   [[nodiscard]] const Problem& problem() const { return model_.instance().problem(); }
 
-  [[nodiscard]] int register_count() const override { return model_.instance().register_count(); }
+  /// The atomics of real code lie in its own memory, and not in Relacy's.
+  [[nodiscard]] int register_count() const override {
+    return model_.real_code() != nullptr ? 0 : model_.instance().register_count();
+  }
 
   void run_thread(ThreadId t) override {
     if (stopping_ || t >= model_.instance().threads()) return;
@@ -96,19 +100,25 @@ class Runner::ScenarioProgram final : public relacy::Program {
       keep_error();
     }
     const StepId at = run_.history.size();
+    spurious_ = false;
     if (!stopping_ && at < static_cast<StepId>(script_->schedule.size())) {
-      const ThreadId t = script_->schedule[at];
+      const ThreadId t = take_entry(script_->schedule[at]);
       if (t >= 0 && t < max_threads && unfinished_[t]) return t;
     } else if (!stopping_ && run_.long_loop != nullptr) {
       constexpr int burst = 24;
       return unfinished_from(at / burst % model_.instance().threads());
     } else if (!stopping_ && choose_ != nullptr) {
-      if (const auto chosen = (*choose_)(unfinished_)) return *chosen;
+      if (const auto chosen = (*choose_)(unfinished_)) return take_entry(*chosen);
     } else if (!stopping_ && searching_) {
       return free_choice;
     }
     stopping_ = true;
     return unfinished_from(0);
+  }
+
+  ThreadId take_entry(ThreadId entry) {
+    spurious_ = is_spurious(entry);
+    return thread_in(entry);
   }
 
   [[nodiscard]] ThreadId unfinished_from(ThreadId t) const {
@@ -122,6 +132,7 @@ class Runner::ScenarioProgram final : public relacy::Program {
     past = pasts_.begin(listed, past);
     for (int steps = 1;; ++steps) {
       const Pause& pause = pasts_.pause_after(past);
+      if (steps > 1) note(pause);
       if (!pause.fault.empty()) throw Fault(pause.fault, run_.history);
       run_.local_states[t] = pasts_.local_state_after(past);
       if (!pause.next) return run_.history.finish(pause.result);
@@ -137,9 +148,31 @@ class Runner::ScenarioProgram final : public relacy::Program {
       relacy::yield();
       if (stopping_) return;
       run_.next[t].reset();
-      past =
-          pasts_.resume(listed, past, weak_ ? take_weakly(op, action, *weak_) : take(op, action));
+      const WeakMemory::Setting setting{run_.shared, action.is_fickle && goes_spuriously()};
+      weak_ ? take_weakly(op, action, setting, *weak_) : take(op, action, setting);
+      const Step& step = run_.history.steps.back();
+      RealCode* real = model_.real_code();
+      past = pasts_.resume(listed, past,
+                           real != nullptr ? real->reply_of(action, step) : reply_of(step));
     }
+  }
+
+  /// What real code did after the atomic access of the latest step.
+  void note(const Pause& pause) {
+    run_.shared = pause.aftermath.shared;
+    run_.history.steps.back().touches = pause.aftermath.touches;
+    if (!pause.breaks.empty()) run_.history.mishap = {pause.breaks, pause.fault};
+  }
+
+  /// Whether the search, and not the script, settles how the next step goes.
+  [[nodiscard]] bool is_open() const {
+    return searching_ && run_.history.size() >= std::ssize(script_->schedule) &&
+           run_.long_loop == nullptr;
+  }
+
+  [[nodiscard]] bool goes_spuriously() const {
+    if (!is_open()) return spurious_;
+    return stale_ != nullptr ? (*stale_)() : relacy::choose(2) == 1;
   }
 
   /// Whether thread `t` took nearly all of its steps with no other thread left. Otherwise it may
@@ -160,30 +193,34 @@ class Runner::ScenarioProgram final : public relacy::Program {
                      }) >= rounds);
   }
 
-  Reply take(OpId op, const Action& action) {
+  void take(OpId op, const Action& action, WeakMemory::Setting setting) {
     History& history = run_.history;
+    if (RealCode* real = model_.real_code()) {
+      return history.append(
+          real->step_of(op, action, real->reply_in_order(action, setting.shared, setting.spurious)),
+          history.last_write(action.reg, history.size()));
+    }
     const bool loads = uses_link(action.access) || returns_value(action.access);
     const StepId source = loads ? relacy::load(action.reg) : undefined;
     const Step step = step_in(history, model_, op, action, source);
     if (step.writes()) relacy::store(action.reg, history.size());
     history.append(step, source);
-    return reply_of(step);
   }
 
-  Reply take_weakly(OpId op, const Action& action, WeakMemory& memory) {
+  void take_weakly(OpId op, const Action& action, WeakMemory::Setting setting, WeakMemory& memory) {
     const int number = run_.history.size() + 1;
     const bool loads = action.access != Access::write;
     auto back =
         static_cast<int>(std::ranges::count(loads ? script_->stale : script_->early, number));
-    if (searching_ && number > std::ssize(script_->schedule) && run_.long_loop == nullptr) {
-      const std::vector<int> choices = memory.choices(op, action);
+    if (is_open()) {
+      const std::vector<int> choices = memory.choices(op, action, setting);
       const auto count = static_cast<int>(choices.size());
       int chosen = stale_ == nullptr && count > 1 ? relacy::choose(count) : 0;
       while (stale_ != nullptr && chosen + 1 < count && (*stale_)()) ++chosen;
       back = choices[chosen];
     }
-    if (const std::optional<Reply> reply = memory.take(op, action, back)) return *reply;
-    throw BadInput(cannot_pass_over(number, loads, back, problem()));
+    if (!memory.take(op, action, setting, back))
+      throw BadInput(cannot_pass_over(number, loads, back, problem()));
   }
 
   [[nodiscard]] std::string endless(OpId op, const Action& last) const {
@@ -202,6 +239,8 @@ class Runner::ScenarioProgram final : public relacy::Program {
   const Onlooker* onlooker_ = nullptr;
   bool searching_ = false;
   bool stopping_ = false;
+  /// The way that the script or the chooser has asked the next step to go.
+  bool spurious_ = false;
   ThreadSet unfinished_;
   std::exception_ptr error_;
   Run run_;
@@ -219,7 +258,9 @@ const Run& Runner::replay(const Script& script) {
   const Run& run = program_->run(relacy::Scheduler::scripted, script, nullptr, nullptr);
   const StepId at = run.history.size();
   if (at < static_cast<StepId>(script.schedule.size())) {
-    const ThreadId t = script.schedule[at];
+    const ThreadId t =
+        script.schedule[at] -
+        (model_.real_code() != nullptr && is_spurious(script.schedule[at]) ? spuriously : 0);
     const int threads = problem().scenario.threads();
     throw BadInput(fmt::format(
         "step {} of the schedule names thread {}, {}", at + 1, t,
@@ -227,6 +268,13 @@ const Run& Runner::replay(const Script& script) {
                               : fmt::format("but the scenario has threads 0 to {}", threads - 1)));
   }
   const Script taken = script_of(run.history);
+  if (const auto misfit = std::ranges::mismatch(script.schedule, taken.schedule).in1;
+      misfit != script.schedule.end()) {
+    throw BadInput(fmt::format(
+        "step {} of the schedule names thread {}, but the scenario has threads 0 to {}{}",
+        misfit - script.schedule.begin() + 1, *misfit, problem().scenario.threads() - 1,
+        model_.real_code() != nullptr ? ", and that step cannot go a spurious way" : ""));
+  }
   for (const auto list : {&Script::stale, &Script::early}) {
     for (const int step : script.*list) {
       const auto back = std::ranges::count(script.*list, step);

@@ -17,6 +17,8 @@ struct Run {
   std::array<std::optional<Action>, max_threads> next = {};
   /// After `Runner::take_images`: the number of each thread's local state, or `undefined`.
   std::array<int, max_threads> local_states = {};
+  /// For real code.
+  SharedId shared = 0;
   /// Set if an operation ran so long that the rest was scheduled fairly, and not searched.
   const Site* long_loop = nullptr;
   /// The run ends early, because an operation reached the limit on steps while other threads were
@@ -27,7 +29,8 @@ struct Run {
 /// Its functions throw `Fault` if the model misbehaves.
 class Runner {
  public:
-  /// Picks one of the threads that have not finished, or nothing to stop the run.
+  /// Picks one of the threads that have not finished, as an entry of a `Schedule`, or nothing to
+  /// stop the run.
   using Chooser = std::function<std::optional<ThreadId>(ThreadSet)>;
 
   /// Is shown the run whenever a thread is to be chosen, and may end it by returning false.

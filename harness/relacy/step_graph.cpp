@@ -10,7 +10,8 @@ namespace snapcheck {
 void StepGraph::add(int from, int to, const History& history) {
   const Operation& op = history.ops[history.steps.back().op];
   edges_.resize(std::max<std::size_t>(edges_.size(), to + 1));
-  edges_[from].push_back({to, static_cast<std::uint8_t>(op.thread), op.kind, op.returned()});
+  edges_[from].push_back({to, static_cast<std::uint8_t>(op.thread), op.kind, op.returned(),
+                          history.steps.back().spurious});
 }
 
 StepGraph::Totals StepGraph::totals() const {
@@ -44,7 +45,9 @@ StepGraph::Totals StepGraph::totals() const {
 
 bool StepGraph::is_stuck(const std::vector<int>& order) const {
   std::vector<bool> can_finish(edges_.size());
-  const auto leads_out = [&](const Edge& edge) -> bool { return can_finish[edge.to]; };
+  const auto leads_out = [&](const Edge& edge) -> bool {
+    return !edge.spurious && can_finish[edge.to];
+  };
   for (bool changed = true; std::exchange(changed, false);) {
     for (const int state : order) {
       if (!can_finish[state] &&

@@ -32,6 +32,7 @@ class StepGraph {
     std::uint8_t thread;
     OpKind kind;
     bool returns;
+    bool spurious;
   };
 
   /// `order` has each state after those that it leads to, as far as cycles allow.

@@ -18,29 +18,39 @@ void WeakMemory::clear() {
   while (graph_.size() > 0) graph_.remove_last();
 }
 
-std::optional<WeakMemory::Tried> WeakMemory::try_step(OpId op, const Action& action, int back) {
+std::optional<WeakMemory::Tried> WeakMemory::try_step(OpId op, const Action& action,
+                                                      Setting setting, int back) {
+  graph_.make_room(model_.instance().register_count());
   const int place = static_cast<int>(graph_.stores(action.reg).size()) - 1 - back;
   if (place < 0 || (action.access == Access::fence && back > 0)) return std::nullopt;
   const StepId source = graph_.stores(action.reg)[place];
-  Step step = step_in(run_, model_, op, action, source);
+  RealCode* real = model_.real_code();
+  const auto stored_by = [&](StepId id) {
+    return RealCode::Stored{run_.steps[id].shared, run_.steps[id].written};
+  };
+  Step step = real == nullptr
+                  ? step_in(run_, model_, op, action, source)
+                  : real->step_of(op, action,
+                                  real->reply_at(action, setting.shared, setting.spurious, graph_,
+                                                 place, stored_by));
   step.back = back;
   if (!graph_.add(memory_event(step, run_.ops[op].thread), place)) return std::nullopt;
   return Tried{step, source};
 }
 
-std::optional<Reply> WeakMemory::take(OpId op, const Action& action, int back) {
-  const std::optional<Tried> tried = try_step(op, action, back);
-  if (!tried) return std::nullopt;
-  run_.append(tried->step, tried->source);
-  return reply_of(tried->step);
+bool WeakMemory::take(OpId op, const Action& action, Setting setting, int back) {
+  const std::optional<Tried> tried = try_step(op, action, setting, back);
+  if (tried) run_.append(tried->step, tried->source);
+  return tried.has_value();
 }
 
-std::vector<int> WeakMemory::choices(OpId op, const Action& action) {
+std::vector<int> WeakMemory::choices(OpId op, const Action& action, Setting setting) {
+  graph_.make_room(model_.instance().register_count());
   std::vector<int> allowed{0};
   const int most = static_cast<int>(graph_.stores(action.reg).size()) - 1 -
                    graph_.oldest_visible(run_.ops[op].thread, action.reg);
   for (int back = 1; back <= most; ++back) {
-    const std::optional<Tried> tried = try_step(op, action, back);
+    const std::optional<Tried> tried = try_step(op, action, setting, back);
     if (!tried) continue;
     graph_.remove_last();
     const auto is_repeat = [&](const ReadsFrom& earlier) {

@@ -21,11 +21,17 @@ class WeakMemory {
 
   /// Before each run.
   void clear();
-  /// Adds a step to the run that passes over `back` stores. Nothing if RC11 forbids that.
-  std::optional<Reply> take(OpId op, const Action& action, int back);
+  /// Real code needs two more things to be known of a step.
+  struct Setting {
+    SharedId shared = 0;
+    bool spurious = false;
+  };
+
+  /// Adds a step to the run that passes over `back` stores. False if RC11 forbids that.
+  [[nodiscard]] bool take(OpId op, const Action& action, Setting setting, int back);
   /// The numbers of stores that a step can pass over, from 0 up. A line that has already read an
   /// old store in this operation may not read it again, so that a loop which waits gets somewhere.
-  [[nodiscard]] std::vector<int> choices(OpId op, const Action& action);
+  [[nodiscard]] std::vector<int> choices(OpId op, const Action& action, Setting setting);
 
  private:
   struct Tried {
@@ -34,7 +40,7 @@ class WeakMemory {
   };
 
   /// Adds the step to the graph alone.
-  std::optional<Tried> try_step(OpId op, const Action& action, int back);
+  std::optional<Tried> try_step(OpId op, const Action& action, Setting setting, int back);
 
   RunningModel& model_;
   History& run_;

@@ -184,7 +184,9 @@ std::string properties_text(const Judgement& judgement, std::string_view program
   for (const PropertyResult& result : judgement.properties) {
     const Property& property = *result.property;
     // With no weak order there is no plain data either, and so nothing to say.
-    if (property.id == race_free_id && !judgement.problem.memory.weak()) continue;
+    if (property.id == race_free_id && !judgement.problem.memory.weak() &&
+        !judgement.problem.model->is_real_code())
+      continue;
     if (cut_off && judgement.verdict(result) == Verdict::incomplete) {
       ++left_open;
     } else if (const std::string standing = standing_of(judgement, result);

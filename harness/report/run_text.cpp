@@ -109,7 +109,8 @@ Rows step_rows(const History& history, const std::vector<StepId>& marked,
 std::string registers_table(const History& history) {
   Rows rows;
   const RegisterInfo* previous = nullptr;
-  for (RegisterId reg = 0; reg < std::ssize(history.layout->registers); ++reg) {
+  for (RegisterId reg = history.layout->real ? 1 : 0; reg < std::ssize(history.layout->registers);
+       ++reg) {
     const RegisterInfo& info = history.layout->registers[reg];
     if (previous == nullptr || info.cell <= previous->cell || info.array != previous->array)
       rows.emplace_back();

@@ -13,10 +13,53 @@
 namespace snapcheck {
 namespace {
 
-std::string_view verb_of(Access access) {
+std::string_view verb_of(const Site& site, Access access) {
+  if (!site.verb.empty()) return site.verb;
   constexpr std::array verbs{"read", "write",     "LL",       "SC",   "VL",
                              "CAS",  "fetch-add", "exchange", "fence"};
   return verbs[static_cast<std::size_t>(access)];
+}
+
+/// "; writes value; reads size, data", for the plain accesses of a step of real code.
+std::string touches_text(const Step& step) {
+  constexpr std::size_t most_named = 2;
+  std::string text;
+  for (const auto& [kind, verb] :
+       {std::pair{Touch::read, "reads"}, {Touch::write, "writes"}, {Touch::release, "frees"}}) {
+    std::vector<std::string_view> names;
+    for (const Touch& touch : step.touches->all()) {
+      // An element, or an offset into a block, is too much for a table.
+      const std::string_view name =
+          std::string_view(*touch.name).substr(0, touch.name->find_first_of("[+"));
+      if (touch.kind == kind && touch.manner == Touch::plain &&
+          std::ranges::count(names, name) == 0)
+        names.push_back(name);
+    }
+    if (names.empty()) continue;
+    text += fmt::format("; {} {}{}", verb,
+                        fmt::join(std::span(names).first(std::min(names.size(), most_named)), ", "),
+                        names.size() > most_named ? ", …" : "");
+  }
+  return text;
+}
+
+std::string access_text(const History& history, StepId id) {
+  const Step& step = history.steps[id];
+  const auto [place, outcome] = words_for(step, *history.layout);
+  const bool fence = step.access == Access::fence;
+  std::string text = place +
+                     (outcome.empty()                                         ? ""
+                      : fence && !step.site->mutated && !step.site->stands_in ? ", "
+                                                                              : " ") +
+                     outcome;
+  if (fence || step.site->is_fixed || !history.is_weak()) return text;
+  text += fmt::format(", {}", name_of(step.order));
+  if (const StepId source = history.source_of(id); step.reads())
+    text += source == initially ? ", initial" : fmt::format(", from {}", source + 1);
+  if (step.back == 0) return text;
+  return text + (step.reads()
+                     ? " (stale)"
+                     : fmt::format(" (takes effect before {})", history.first_passed_over(id) + 1));
 }
 
 }  // namespace
@@ -58,15 +101,20 @@ bool seems_weak(const ModelType& model, const MemoryOrders& memory) {
 }
 
 StepWords words_for(const Step& step, const Layout& layout) {
-  if (step.site->stands_in) return {"no", "access"};
+  if (step.site->stands_in)
+    return step.site->verb.empty()
+               ? StepWords{"no", "access"}
+               : StepWords{std::string(step.site->verb), step.spurious ? "yes" : ""};
   if (step.access == Access::fence)
     return step.site->mutated ? StepWords{"left", "out"}
                               : StepWords{"fence", std::string(name_of(step.order))};
   const RegisterInfo& reg = layout.registers[step.reg];
   const bool simple = step.access == Access::read || step.access == Access::write;
   const std::string place =
-      simple ? reg.name : fmt::format("{} {}", verb_of(step.access), reg.name);
-  if (!step.succeeded) return {place, "fails"};
+      simple ? reg.name : fmt::format("{} {}", verb_of(*step.site, step.access), reg.name);
+  if (step.site->is_fixed)
+    return {fmt::format("{} {}", step.site->verb, reg.name), step.succeeded ? "" : "must wait"};
+  if (!step.succeeded) return {place, step.spurious ? "fails spuriously" : "fails"};
   if (step.access == Access::exchange)
     return {place,
             ":= " + reg.values[step.written].text + " (was " + reg.values[step.read].text + ")"};
@@ -76,25 +124,14 @@ StepWords words_for(const Step& step, const Layout& layout) {
 
 std::string describe(const History& history, StepId id) {
   const Step& step = history.steps[id];
-  const auto [place, outcome] = words_for(step, *history.layout);
-  const bool fence = step.access == Access::fence;
-  std::string text =
-      place + (fence && !step.site->mutated && !step.site->stands_in ? ", " : " ") + outcome;
-  if (fence || !history.is_weak()) return text;
-  text += fmt::format(", {}", name_of(step.order));
-  if (const StepId source = history.source_of(id); step.reads())
-    text += source == initially ? ", initial" : fmt::format(", from {}", source + 1);
-  if (step.back == 0) return text;
-  return text + (step.reads()
-                     ? " (stale)"
-                     : fmt::format(" (takes effect before {})", history.first_passed_over(id) + 1));
+  return access_text(history, id) + (step.touches != nullptr ? touches_text(step) : "");
 }
 
 std::string describe(const Action& action, const Layout& layout) {
   if (action.access == Access::fence) return action.site->stands_in ? "no access" : "fence";
   const RegisterInfo& reg = layout.registers[action.reg];
   const bool stores = defined(action.operand) && action.access != Access::fetch_add;
-  return fmt::format("{} {}{}", verb_of(action.access), reg.name,
+  return fmt::format("{} {}{}", verb_of(*action.site, action.access), reg.name,
                      stores ? " := " + reg.values[action.operand].text : "");
 }
 
@@ -177,7 +214,7 @@ std::string own_specification_warning(const ModelType& model) {
   return model.is_own_specification
              ? "The object is its own specification, one call at a time. That cannot find a "
                "mistake which needs no second thread, or no overlap of calls: for those, give "
-               "Object a plain class too."
+               "it a plain class too."
              : "";
 }
 
@@ -267,7 +304,8 @@ std::vector<std::string> checks_to_replay(const Execution& run) {
 std::string replay_command(std::string_view program, const Execution& run) {
   const std::vector<std::string> names = checks_to_replay(run);
   return replay_command(program, run.problem, script_of(run.history),
-                        names.empty() ? "" : fmt::format(" --check {}", fmt::join(names, ",")));
+                        (names.empty() ? "" : fmt::format(" --check {}", fmt::join(names, ","))) +
+                            (run.ends_stuck() ? " --search-on" : ""));
 }
 
 }  // namespace snapcheck

@@ -18,13 +18,17 @@ struct Action {
   /// The orders in force, once `--memory` has been applied.
   MemoryOrder order = MemoryOrder::seq_cst;
   MemoryOrder on_failure = MemoryOrder::seq_cst;
+  /// In real code: the step can also go a spurious way, as a weak CAS can.
+  bool is_fickle = false;
+  /// In real code: the front end's own number for all that the thread asks.
+  int request = undefined;
 
   bool operator==(const Action&) const = default;
 
   template <class Hash>
   friend Hash AbslHashValue(Hash hash, const Action& a) {
     return Hash::combine(std::move(hash), a.access, a.reg, a.site, a.operand, a.expected, a.order,
-                         a.on_failure);
+                         a.on_failure, a.request);
   }
 };
 

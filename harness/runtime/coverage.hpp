@@ -50,8 +50,10 @@ class Covered {
   return fmt::format(
       "in {}, {}, and this knows only seq-cst memory. check honours the orders that a model "
       "writes. "
-      "To take every access as atomic and seq_cst instead, add --memory all-seq-cst",
-      instance.problem().info().name, instance.layout()->weak_step);
+      "To take every {}",
+      instance.problem().info().name, instance.layout()->weak_step,
+      instance.layout()->real ? "atomic as seq_cst instead, add --memory seq-cst"
+                              : "access as atomic and seq_cst instead, add --memory all-seq-cst");
 }
 
 }  // namespace snapcheck

@@ -11,6 +11,16 @@
 
 namespace snapcheck {
 
+/// What a step of real code does besides its atomic access.
+struct Aftermath {
+  SharedId shared = 0;
+  const Touches* touches = nullptr;
+  /// Whether its plain accesses left anything changed.
+  bool changes_memory = false;
+
+  bool operator==(const Aftermath&) const = default;
+};
+
 /// Where an operation has got to: its next step, or its end.
 struct Pause {
   /// Nothing if the operation has returned, or failed.
@@ -21,6 +31,9 @@ struct Pause {
   std::string fault = {};
   /// If the operation has returned: how it left its thread.
   ThreadStatus status = {};
+  /// For real code: what the step before did, and the property that `fault` breaks, if any.
+  Aftermath aftermath = {};
+  std::string_view breaks = {};
 
   /// The C library may set `errno` on its first use of something alone, so `status` is left out.
   [[nodiscard]] bool does_as(const Pause& other) const {

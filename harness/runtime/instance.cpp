@@ -94,13 +94,39 @@ Site* Instance::site_of(const Label& label) {
   for (Site* known : on_line) {
     if (known->label == label.text) return known;
   }
-  Site& site = *layout_->sites.emplace_back(
-      std::make_unique<Site>(Site{label.text, label.file, label.line}));
+  Site& site = *add_site({label.text, label.file, label.line});
   if (const Witness* witness = problem_.witness()) {
     const auto role = witness->roles.find(site.label);
     if (role != witness->roles.end()) site.role = role->second;
   }
   return on_line.emplace_back(&site);
+}
+
+void Instance::settle_orders(Action& action, Site& site) {
+  const bool loads = action.access != Access::fence && action.access != Access::write;
+  const bool stores = defined(action.operand);
+  const bool can_fail =
+      stores && (action.access == Access::compare_and_swap || uses_link(action.access));
+  site.accesses.set(static_cast<std::size_t>(action.access));
+  site.written = action.order;
+
+  const MemoryOrders& memory = problem_.memory;
+  const bool is_cas = action.access == Access::compare_and_swap;
+  if (is_cas) site.written_on_failure = action.on_failure;
+  if (const auto given = memory.override_of(site.label, action.order)) {
+    action.order = fitted(*given, loads, stores);
+    action.on_failure = can_fail ? fitted(*given, true, false) : action.order;
+  }
+  if (is_cas && !memory.by_label.empty()) {
+    if (const auto given = memory.by_label.find(failure_label(site.label));
+        given != memory.by_label.end())
+      action.on_failure = fitted(given->second, true, false);
+  }
+  if (const MemoryOrder weakest = std::min(action.order, action.on_failure);
+      weakest != MemoryOrder::seq_cst && !memory.weak() && !met_weak_order()) {
+    set_weak_step(
+        fmt::format("'{}' at {}:{} is {}", site.label, site.file, site.line, name_of(weakest)));
+  }
 }
 
 std::string Instance::fault_in(OpId op, std::string_view cause) const {

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "checks/consistency/specification.hpp"
+#include "harness/runtime/action.hpp"
 #include "harness/runtime/problem.hpp"
 #include "harness/shim/calls.hpp"
 
@@ -52,6 +53,18 @@ class Instance {
   void set_weak_step(std::string words) { layout_->weak_step = std::move(words); }
 
   Site* site_of(const Label& label);
+
+  /// For the front end of real code, which keeps its own list of sites.
+  Site* add_site(Site site) {
+    return layout_->sites.emplace_back(std::make_unique<Site>(std::move(site))).get();
+  }
+  /// Marks the layout as that of real code, if it is not yet.
+  Layout::Real& real() { return layout_->real ? *layout_->real : layout_->real.emplace(); }
+  void specify_by(std::shared_ptr<Specification> specification) {
+    specification_ = std::move(specification);
+  }
+  /// Applies `--memory` to a step that has the orders which the code writes, and notes a weak one.
+  void settle_orders(Action& action, Site& site);
   /// Why a step cannot play the role that the witness gives its label. Empty if it can.
   [[nodiscard]] std::string miscast(const Site& site, RegisterId reg) const;
 

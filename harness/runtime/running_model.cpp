@@ -11,8 +11,19 @@ using ImagePrefix = std::array<std::intptr_t, 7>;
 }  // namespace
 
 RunningModel::RunningModel(const Problem& problem) : instance_(problem) {
+  const ModelType& model = *problem.model;
+  if (!model.is_real_code() && (problem.memory.allows_races || problem.memory.reuses_blocks))
+    throw BadInput(
+        "--allow-races and reuse-blocks are for real code. In a model, give a Plain's label an "
+        "order with --memory");
   try {
-    front_end_ = std::make_unique<ShimFrontEnd>(instance_);
+    if (model.is_real_code()) {
+      std::unique_ptr<RealCode> real = model.run_as_real_code(instance_);
+      real_code_ = real.get();
+      front_end_ = std::move(real);
+    } else {
+      front_end_ = std::make_unique<ShimFrontEnd>(instance_);
+    }
   } catch (const Misconduct& misconduct) {
     throw Fault(instance_.fault_in(undefined, misconduct.what()));
   }

@@ -4,7 +4,7 @@
 // Relacy, in a run of the whole scenario, or the thread tables, which try every reply.
 #pragma once
 
-#include "harness/runtime/front_end.hpp"
+#include "harness/runtime/real_code.hpp"
 
 namespace snapcheck {
 
@@ -18,6 +18,8 @@ class RunningModel {
   RunningModel& operator=(const RunningModel&) = delete;
 
   [[nodiscard]] const Instance& instance() const { return instance_; }
+  /// Null for a model that is written against the shim.
+  [[nodiscard]] RealCode* real_code() const { return real_code_; }
   void forget_values_beyond(const Instance::ValueCounts& counts) {
     instance_.forget_values_beyond(counts);
   }
@@ -57,6 +59,7 @@ class RunningModel {
  private:
   Instance instance_;
   std::unique_ptr<FrontEnd> front_end_;
+  RealCode* real_code_ = nullptr;
 };
 
 }  // namespace snapcheck

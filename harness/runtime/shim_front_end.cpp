@@ -227,25 +227,7 @@ void ShimFrontEnd::give_orders(Action& action, const detail::Request& request, S
     throw Misconduct(fmt::format("{} is {} on failure, which C++ does not allow", place(),
                                  name_of(action.on_failure)));
   }
-  site.accesses.set(static_cast<std::size_t>(action.access));
-  site.written = action.order;
-
-  const MemoryOrders& memory = instance_.problem().memory;
-  const bool is_cas = action.access == Access::compare_and_swap;
-  if (is_cas) site.written_on_failure = action.on_failure;
-  if (const auto given = memory.override_of(site.label, action.order)) {
-    action.order = fitted(*given, loads, stores);
-    action.on_failure = can_fail ? fitted(*given, true, false) : action.order;
-  }
-  if (is_cas && !memory.by_label.empty()) {
-    if (const auto given = memory.by_label.find(failure_label(site.label));
-        given != memory.by_label.end())
-      action.on_failure = fitted(given->second, true, false);
-  }
-  if (const MemoryOrder weakest = std::min(action.order, action.on_failure);
-      weakest != MemoryOrder::seq_cst && !memory.weak() && !instance_.met_weak_order()) {
-    instance_.set_weak_step(fmt::format("{} is {}", place(), name_of(weakest)));
-  }
+  instance_.settle_orders(action, site);
 }
 
 ValueId ShimFrontEnd::id_of(RegisterId reg, std::string_view bytes) {

@@ -49,6 +49,8 @@ const ModelType* mutant_named(std::string_view name) {
 
 const ModelType& mutant_of(const ModelType& model, const Mutation& mutation) {
   const program_heap::AllocatingFor ourselves(program_heap::Owner::snapcheck);
+  if (model.is_real_code())
+    throw BadInput("only a model that is written against the shim can be mutated");
   ModelType type = model;
   type.info.name += fmt::format("+{}={}", mutation.label, name_of(mutation.change));
   for (const Mutated& known : mutated_models()) {

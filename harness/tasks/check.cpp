@@ -5,7 +5,9 @@
 #include "harness/explore/recurrence.hpp"
 #include "harness/input/errors.hpp"
 #include "harness/relacy/choosers.hpp"
+#include "harness/relacy/deadlock.hpp"
 #include "harness/tasks/counterexample.hpp"
+#include "harness/tasks/faulty_run.hpp"
 #include "harness/tasks/searches.hpp"
 
 namespace snapcheck {
@@ -94,9 +96,16 @@ Judgement search_once(const Problem& problem, const CheckOptions& options, Budge
   try {
     stop = working_on(problem,
                       [&] { return within_limits([&] { search(options, budget, judgement); }); });
-  } catch (const Fault&) {
-    // It may come of a data race, which is then the thing to show.
-    if (!met_weak_order()) throw;
+  } catch (const ScenarioFault& fault) {
+    // With a weak order it may come of a data race, which is then the thing to show.
+    if (!met_weak_order()) {
+      std::optional<Execution> run = violation_in(fault);
+      if (!run) throw;
+      run->minimal = kind == Search::states && !fault.is_deadlock;
+      judgement.show(std::move(*run));
+      keep_only_what_was_shown(judgement);
+      return judgement;
+    }
   }
   if (met_weak_order()) return search_once(under_rc11(problem), options, budget);
   if (!stop.empty()) judgement.shortfall = stop;
@@ -106,17 +115,38 @@ Judgement search_once(const Problem& problem, const CheckOptions& options, Budge
 }
 
 Judgement check_as_given(const Problem& problem, const CheckOptions& options, Budget& budget) {
-  return search_once(
+  Judgement judgement = search_once(
       options.search == Search::rc11 ? under_rc11(problem) : fit_for(problem, options.names),
       options, budget);
+  if (const auto looser = allowing_the_race(problem.memory, judgement.executions))
+    return check_as_given({problem.model, problem.scenario, *looser}, options, budget);
+  const auto reusing = reusing_blocks(problem, judgement.layout.get());
+  if (!reusing || judgement.verdict() != Verdict::holds) return judgement;
+  CheckOptions in_order = options;
+  if (judgement.search == Search::rc11) in_order.search.reset();
+  std::erase_if(in_order.names, [](const std::string& name) {
+    return std::ranges::count(named(name), Trait::weak_memory, &Property::applies_to) != 0;
+  });
+  if (in_order.names.empty() && !options.names.empty())
+    in_order.names = {std::string(memory_safe_id)};
+  Judgement again = check_as_given({problem.model, problem.scenario, *reusing}, in_order, budget);
+  return again.verdict() == Verdict::holds ? judgement : again;
 }
 
 Judgement replay_once(const Problem& problem, const Script& script,
                       const std::vector<std::string>& names) {
   Runner runner(problem);
   Judgement judgement = blank_judgement(runner.instance(), Search::replay, names);
-  History history = working_on(problem, [&] { return runner.replay(script).history; });
-  if (script.in_order() && std::ranges::any_of(judgement.checked(), is_about_cycles))
+  History history;
+  try {
+    history = working_on(problem, [&] { return runner.replay(script).history; });
+  } catch (const ScenarioFault& fault) {
+    const std::optional<Execution> run = violation_in(fault);
+    if (!run) throw;
+    history = run->history;
+  }
+  if (script.in_order() && !history.mishap &&
+      std::ranges::any_of(judgement.checked(), is_about_cycles))
     history.cycles = cycles_in(history, runner.model());
   if (script.endless) {
     if (problem.memory.weak()) throw BadInput("--endless knows only seq-cst memory");
@@ -192,11 +222,31 @@ Judgement replay(const Problem& problem, const Script& script,
   return replay_once(fit_for_script(fit_for(problem, names), script), script, names);
 }
 
+void search_on(Judgement& replayed, const Script& script, Budget& budget) try {
+  if (!replayed.executions[0].history.mishap)
+    search_on_for_faults(replayed.problem, script, budget);
+} catch (const ScenarioFault& fault) {
+  std::optional<Execution> run = violation_in(fault);
+  if (!run) throw;
+  replayed.executions.clear();
+  replayed.show(std::move(*run));
+  keep_only_what_was_shown(replayed);
+}
+
 void search_on_for_faults(const Problem& problem, const Script& prefix, Budget& budget) {
   working_on(problem, [&] {
     if (problem.memory.weak()) {
       // The threads go on in turn, and see every store. One that still spins runs out of steps.
-      Runner(problem).run(in_turn(), prefix);
+      Runner runner(problem);
+      try {
+        runner.run(in_turn(), prefix);
+      } catch (const Fault&) {
+        const History& run = runner.latest().history;
+        const bool spins =
+            run.size() >= max_op_steps && run.length_of(run.steps.back().op) >= max_op_steps;
+        if (spins && problem.model->is_real_code()) throw deadlock_in(runner, prefix);
+        throw;
+      }
       return;
     }
     const ExplorerOptions options{.prefix = prefix.schedule};

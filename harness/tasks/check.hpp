@@ -46,6 +46,9 @@ struct CheckOptions {
 /// cannot show a deadlock, for instance.
 void search_on_for_faults(const Problem& problem, const Script& prefix, Budget& budget);
 
+/// The same after a replay of `script`. What is a violation in real code goes into the judgement.
+void search_on(Judgement& replayed, const Script& script, Budget& budget);
+
 /// A judgement on the named properties, with nothing found yet.
 [[nodiscard]] Judgement blank_judgement(const Instance& instance, Search search,
                                         const std::vector<std::string>& names);

@@ -14,4 +14,8 @@ struct FaultyRun {
 /// `script` leads to a fault in `problem`. Nothing if not even a run can be begun.
 [[nodiscard]] std::optional<FaultyRun> faulty_run(const Problem& problem, const Script& script);
 
+/// In real code a crash, a deadlock and their like are no faults but violations. This gives the run
+/// that shows one. Nothing if it is a fault all the same, as when the code cannot be followed.
+[[nodiscard]] std::optional<Execution> violation_in(const ScenarioFault& fault);
+
 }  // namespace snapcheck

@@ -87,6 +87,13 @@ void Judgement::take_in_run(const History& history, std::optional<Scope> only) {
   if (violated().size() > known) executions.push_back(judge_run(problem, history, checked()));
 }
 
+void Judgement::show(Execution execution) {
+  for (PropertyResult& result : properties) {
+    if (execution.breaks(result.property)) result.violated = result.exercised = true;
+  }
+  executions.push_back(std::move(execution));
+}
+
 void Judgement::measure(const History& history) {
   if (std::ranges::all_of(history.ops, &Operation::returned)) outcomes.insert(outcome_of(history));
   for (OpId op = 0; op < history.op_count(); ++op) {

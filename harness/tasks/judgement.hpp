@@ -33,6 +33,10 @@ struct Execution {
 
   [[nodiscard]] Subject subject() const { return {history, problem.witness(), problem.bounds()}; }
   [[nodiscard]] bool breaks(const Property* property) const;
+  /// One run cannot show a deadlock, so its replay must search on from its end.
+  [[nodiscard]] bool ends_stuck() const {
+    return history.mishap && history.mishap->property == deadlock_free_id;
+  }
 };
 
 /// `headline`, if broken, goes first, unless the run has a data race.
@@ -92,6 +96,8 @@ struct Judgement {
   void take_in(const Subject& subject, std::optional<Scope> only = {});
   /// The same for a real run, which is kept if it is the first to break one of them.
   void take_in_run(const History& history, std::optional<Scope> only = {});
+  /// Keeps a run, and marks what it breaks.
+  void show(Execution execution);
   /// Notes the results and the lengths of one run's operations.
   void measure(const History& history);
 };

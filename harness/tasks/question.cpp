@@ -5,6 +5,7 @@
 
 #include <set>
 
+#include "checks/weak/diagnosis.hpp"
 #include "harness/relacy/choosers.hpp"
 #include "harness/runtime/coverage.hpp"
 
@@ -13,14 +14,16 @@ namespace {
 
 /// The properties of `possible` that `names` stand for. `refusal` gives the message for a name that
 /// stands for a property outside `possible`.
-Properties among(Properties possible, const ModelInfo& model, std::vector<std::string> names,
+Properties among(Properties possible, const ModelType& model, std::vector<std::string> names,
                  const std::function<std::string(const std::string&)>& refusal) {
   if (names.empty()) names = {"all"};
   std::set<const Property*> wanted;
+  if (model.is_real_code())
+    std::ranges::copy_if(possible, std::inserter(wanted, wanted.end()), ends_a_run);
   for (const std::string& name : names) {
     if (absl::AsciiStrToLower(name) == "all") {
       for (const Property* property : possible) {
-        if (is_checked_unasked(*property, model)) wanted.insert(property);
+        if (is_checked_unasked(*property, model.info)) wanted.insert(property);
       }
       continue;
     }
@@ -36,8 +39,11 @@ Properties among(Properties possible, const ModelInfo& model, std::vector<std::s
 
 Properties properties_to_check(const Instance& instance, const std::vector<std::string>& names) {
   const ModelInfo& model = instance.problem().info();
-  return among(applicable(model.witness ? &*model.witness : nullptr, *instance.layout()), model,
-               names, [&](const std::string& name) {
+  return among(applicable(model.witness ? &*model.witness : nullptr, *instance.layout()),
+               *instance.problem().model, names, [&](const std::string& name) {
+                 if (ends_a_run(named(name)[0]))
+                   return fmt::format(
+                       "'{}' is for real code. In a model, what would break it is a fault", name);
                  return fmt::format("'{}' does not apply to {}: {}", name, model.name,
                                     model.witness
                                         ? "its witness calls for others"
@@ -45,10 +51,12 @@ Properties properties_to_check(const Instance& instance, const std::vector<std::
                });
 }
 
-Properties properties_to_prove(const ModelInfo& model, const std::vector<std::string>& names) {
+Properties properties_to_prove(const ModelType& model, const std::vector<std::string>& names) {
   Properties provable;
   for (const Property& property : catalog()) {
-    if (property.id == linearizable_id || progress_of(property)) provable.push_back(&property);
+    if (property.id == linearizable_id || progress_of(property) ||
+        (model.is_real_code() && ends_a_run(&property)))
+      provable.push_back(&property);
   }
   return among(provable, model, names, [](const std::string& name) {
     return fmt::format(
@@ -81,8 +89,48 @@ void require_answerable(const MemoryOrders& memory, const std::vector<std::strin
 }
 
 Problem at_seq_cst(Problem problem) {
-  problem.memory = {.standard = MemoryOrder::seq_cst, .plain_too = true};
+  const MemoryOrders given = std::exchange(problem.memory, {.standard = MemoryOrder::seq_cst});
+  // The plain accesses of real code are no steps, and stay as they are unless they were loosened.
+  problem.memory.plain_too = given.plain_too || !problem.model->is_real_code();
+  problem.memory.allows_races = given.allows_races;
+  problem.memory.reuses_blocks = given.reuses_blocks;
+  for (const auto& entry : given.by_label) {
+    if (problem.model->is_real_code() && PlainLabel::in(entry.first))
+      problem.memory.by_label[entry.first] = MemoryOrder::seq_cst;
+  }
   return problem;
+}
+
+std::optional<MemoryOrders> allowing_the_race(MemoryOrders memory,
+                                              std::span<const Execution> runs) {
+  if (!memory.allows_races && !memory.plain_too) return std::nullopt;
+  const std::size_t known = memory.by_label.size();
+  const auto loosen = [&](const Touch& touch, const Touch& other) {
+    PlainLabel label{touch.line->label};
+    // Two atomics must have one size, so the wider access is cut down to the other.
+    if (other.manner != Touch::plain && other.size < touch.size)
+      label.word = std::min(std::bit_floor(other.size), label.word);
+    if (touch.manner == Touch::plain ||
+        (touch.manner == Touch::loosened && label.word < touch.size))
+      memory.by_label.try_emplace(label.text(), memory.standard.value_or(MemoryOrder::relaxed));
+  };
+  for (const Execution& run : runs) {
+    const std::optional<Race> race = run.history.layout->real ? race_in(run.history) : std::nullopt;
+    if (!race) continue;
+    const auto [first, second] = race->clash;
+    if (first->kind == Touch::release || second->kind == Touch::release) continue;
+    loosen(*first, *second);
+    loosen(*second, *first);
+  }
+  return memory.by_label.size() > known ? std::optional(memory) : std::nullopt;
+}
+
+std::optional<MemoryOrders> reusing_blocks(const Problem& problem, const Layout* met) {
+  if (met == nullptr || !met->real || !met->real->could_reuse || problem.memory.reuses_blocks)
+    return std::nullopt;
+  MemoryOrders memory = at_seq_cst(problem).memory;
+  memory.reuses_blocks = true;
+  return memory;
 }
 
 Problem under_rc11(Problem problem) {
@@ -128,7 +176,8 @@ void require_known_labels(Runner& runner) {
     return std::ranges::count(labels, label) != 0;
   };
   for (const auto& entry : instance.problem().memory.by_label) {
-    if (is_known(entry.first)) continue;
+    // A plain label is there only in case, and a finer one may have taken its place.
+    if (is_known(entry.first) || (instance.layout()->real && PlainLabel::in(entry.first))) continue;
     constexpr unsigned tries = 1000;
     static_cast<void>(random_runs(runner, tries));
     if (is_known(entry.first)) continue;

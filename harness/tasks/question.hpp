@@ -7,6 +7,7 @@
 
 #include "checks/axioms/catalog.hpp"
 #include "harness/relacy/runner.hpp"
+#include "harness/tasks/judgement.hpp"
 
 namespace snapcheck {
 
@@ -14,7 +15,7 @@ namespace snapcheck {
 [[nodiscard]] Properties properties_to_check(const Instance& instance,
                                              const std::vector<std::string>& names);
 /// As `properties_to_check`, for endless threads.
-[[nodiscard]] Properties properties_to_prove(const ModelInfo& model,
+[[nodiscard]] Properties properties_to_prove(const ModelType& model,
                                              const std::vector<std::string>& names);
 
 /// Whether "all" includes `property`. It has only the progress condition that the model claims, the
@@ -29,6 +30,16 @@ void require_answerable(const MemoryOrders& memory, const std::vector<std::strin
 
 /// The problem with every access atomic and seq_cst. RC11 allows each of its runs at any orders.
 [[nodiscard]] Problem at_seq_cst(Problem problem);
+
+/// If races are allowed and one of the runs has one: the orders under which its accesses are
+/// atomic.
+[[nodiscard]] std::optional<MemoryOrders> allowing_the_race(MemoryOrders memory,
+                                                            std::span<const Execution> runs);
+
+/// So that a use after free shows, the heap of real code hands out no block to which a pointer is
+/// left. That hides ABA. So a pass must stand under these orders too, if there are any: at seq_cst,
+/// with each shared block handed out again at once.
+[[nodiscard]] std::optional<MemoryOrders> reusing_blocks(const Problem& problem, const Layout* met);
 
 /// The problem with its runs following RC11, at the orders that the model and `--memory` give.
 [[nodiscard]] Problem under_rc11(Problem problem);

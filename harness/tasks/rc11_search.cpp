@@ -143,7 +143,7 @@ class Rc11Search final : Enumeration::Observer {
       if (!waits && (result.property->id != wait_free_id || !found.cut_a_round))
         result.covered = found.covered;
       result.exercised =
-          result.property->id != race_free_id ||
+          result.property->id != race_free_id || runner_.instance().layout()->real ||
           std::ranges::any_of(sites, [](auto& s) { return s->written == MemoryOrder::plain; });
     }
     if (found.cut_a_round) measure();
@@ -210,8 +210,7 @@ class Rc11Search final : Enumeration::Observer {
 
   void deadlock(const PartialExecution& execution) override {
     if (broken_.contains(race_free_id)) return;
-    const Script script = arranged(execution.graph(), whole(execution));
-    throw Fault(deadlock_text(runner_, script), script);
+    throw deadlock_in(runner_, arranged(execution.graph(), whole(execution)));
   }
 
   bool enough(std::uint64_t work) override {
@@ -247,12 +246,7 @@ class Rc11Search final : Enumeration::Observer {
         continue;
       }
       const History run = shortened(*found->second.graph, found->second.part, *result.property);
-      judgement_.executions.push_back(
-          judge_run(judgement_.problem, run, judgement_.checked(), result.property));
-      for (const Execution::Broken& shown : judgement_.executions.back().broken) {
-        PropertyResult& other = *judgement_.find(shown.property->id);
-        other.violated = other.exercised = true;
-      }
+      judgement_.show(judge_run(judgement_.problem, run, judgement_.checked(), result.property));
     }
   }
 

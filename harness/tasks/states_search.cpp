@@ -110,7 +110,12 @@ class StatesSearch {
     const StepBounds bounds = judgement_.problem.bounds();
     note(linearizable_id, monitor.violated(), found);
     // A plain access is a weak step, so a search that is covered has met none.
-    if (PropertyResult* result = judgement_.find(race_free_id)) result->covered = found.covered;
+    // In real code, a race or any other mishap is a fault, which would have ended the search.
+    for (PropertyResult& result : judgement_.properties) {
+      if (!ends_a_run(result.property)) continue;
+      result.covered = found.covered;
+      result.exercised = judgement_.problem.model->is_real_code();
+    }
     note(lock_free_id, found.lassos.contains(Progress::lock_free), found);
     note(obstruction_free_id, found.lassos.contains(Progress::obstruction_free), found);
     note(wait_free_id, found.longest.write > bounds.write || found.longest.scan > bounds.scan,

@@ -40,13 +40,27 @@ std::string_view LocalStates::keep(std::string_view image) {
 }
 
 const LocalEdge& LocalStates::edge(LocalId from, Reply reply) {
+  if (real_code() != nullptr) return sparse_edge(from, reply);
   auto& edges = states_[from].edges;
   if (reply >= static_cast<Reply>(edges.size())) edges.resize(reply + 1);
   if (!defined(edges[reply].to)) {
-    edges[reply] = learn(from, reply);
+    Aftermath none;
+    edges[reply] = learn(from, reply, none);
     raise_ranks(from, edges[reply].to);
   }
   return edges[reply];
+}
+
+const LocalEdge& LocalStates::sparse_edge(LocalId from, Reply reply) {
+  auto& edges = states_[from].edges;
+  if (const auto known = sparse_.find({from, reply}); known != sparse_.end())
+    return edges[known->second.index];
+  SparseEntry entry{edges.size(), {}};
+  edges.push_back(learn(from, reply, entry.aftermath));
+  sparse_.emplace(std::pair{from, reply}, entry);
+  replies_[from].push_back(reply);
+  raise_ranks(from, edges.back().to);
+  return edges.back();
 }
 
 bool LocalStates::go_to(LocalId id) {
@@ -81,6 +95,7 @@ LocalId LocalStates::state_at(Pause pause, LocalState state) {
     by_image_.emplace(HashedImage{hash, state.image}, size());
   }
   if (pause.next) {
+    loops_ = loops_ || state.next.is_fickle;
     footprints_[state.op].touched.set(state.next.reg);
     if (defined(state.next.operand)) footprints_[state.op].written.set(state.next.reg);
   }
@@ -129,12 +144,13 @@ LocalId LocalStates::choosing(LocalId id, const Operation& op) const {
   throw std::logic_error("a run has an operation that its client lacks");
 }
 
-LocalEdge LocalStates::learn(LocalId from, Reply reply) {
+LocalEdge LocalStates::learn(LocalId from, Reply reply, Aftermath& aftermath) {
   const LocalState& state = states_[from];
   const OpId op = state.op;
   const ValueId written = model_.stored(state.next, reply);
   Pause pause = go_to(from) ? model_.resume(op, state.next, reply)
                             : Pause{.fault = model_.instance().fault_in(op, nondeterministic)};
+  aftermath = pause.aftermath;
   if (pause.next || !pause.fault.empty())
     return {state_at(std::move(pause), {op, {}, from, reply, state.steps + 1}), written};
   return {between_operations(scenario().ops[op].thread, from, reply, pause.status), written,
@@ -204,7 +220,8 @@ void LocalStates::confirm(const History& history) {
     bool same =
         expected.site == step.site && expected.reg == step.reg && expected.access == step.access;
     if (same) {
-      const LocalEdge& taken = edge(here, reply_of(step));
+      const LocalEdge& taken = edge(
+          here, real_code() != nullptr ? real_code()->reply_of(expected, step) : reply_of(step));
       same = taken.written == step.written &&
              (step.time == op.span.end ? taken.result != nullptr && *taken.result == op.result
                                        : taken.result == nullptr);

@@ -42,7 +42,7 @@ struct LocalState {
   std::string_view image = {};
   /// Why the model cannot go on from here. Empty if it can.
   std::string fault = {};
-  /// By reply.
+  /// By reply. For real code, whose replies are too many for that, in the order of learning.
   std::vector<LocalEdge> edges = {};
 
   [[nodiscard]] bool chooses() const { return !defined(op) && !edges.empty(); }
@@ -87,9 +87,19 @@ class LocalStates {
   /// Runs the model if this edge is not known yet.
   const LocalEdge& edge(LocalId from, Reply reply);
 
+  /// Null for a shim model. The three functions after it are only for real code.
+  [[nodiscard]] RealCode* real_code() const { return model_.real_code(); }
+  /// Of an edge that is known.
+  [[nodiscard]] Aftermath aftermath(LocalId from, Reply reply) const {
+    return sparse_.at({from, reply}).aftermath;
+  }
+  /// Those for which a state has an edge.
+  [[nodiscard]] std::vector<Reply> known_replies(LocalId id) { return replies_[id]; }
+  [[nodiscard]] std::size_t known_edges() const { return sparse_.size(); }
+
   /// By state. Each edge leads to a higher rank, unless some thread loops.
   [[nodiscard]] const std::vector<int>& ranks() const { return ranks_; }
-  /// Whether some known edges lead round in a circle, or the threads are endless.
+  /// Whether some known edges lead round in a circle, the threads are endless, or a step is fickle.
   [[nodiscard]] bool loops() const { return loops_; }
   /// By operation. They include the next step of every state learned so far.
   [[nodiscard]] const std::vector<Footprint>& footprints() const { return footprints_; }
@@ -126,7 +136,8 @@ class LocalStates {
   LocalId begin(OpId op, LocalId parent, Reply via, const Legacy& legacy);
   /// A thread's state once the step from `parent` has ended an operation, or at its start.
   LocalId between_operations(ThreadId thread, LocalId parent, Reply via, const Legacy& legacy);
-  LocalEdge learn(LocalId from, Reply reply);
+  LocalEdge learn(LocalId from, Reply reply, Aftermath& aftermath);
+  const LocalEdge& sparse_edge(LocalId from, Reply reply);
   /// Puts the model's thread in state `id`. False if replaying the steps to `id` went differently.
   [[nodiscard]] bool go_to(LocalId id);
   [[nodiscard]] std::string_view keep(std::string_view image);
@@ -149,6 +160,14 @@ class LocalStates {
   std::string image_;
   std::pmr::monotonic_buffer_resource images_;
   absl::flat_hash_map<HashedImage, LocalId> by_image_;
+
+  struct SparseEntry {
+    /// Into its state's `edges`.
+    std::size_t index;
+    Aftermath aftermath;
+  };
+  absl::flat_hash_map<std::pair<LocalId, Reply>, SparseEntry> sparse_;
+  absl::flat_hash_map<LocalId, std::vector<Reply>> replies_;
 };
 
 }  // namespace snapcheck

@@ -49,7 +49,8 @@ bool follows(LocalStates& moved, const LocalStates& learned, const Poll& poll) {
 }  // namespace
 
 bool acts_alike_in_every_seat(RunningModel& model, const LocalStates& learned, const Poll& poll) {
-  if (model.instance().met_weak_order() || model.instance().specification().tells_threads_apart())
+  if (model.real_code() != nullptr || model.instance().met_weak_order() ||
+      model.instance().specification().tells_threads_apart())
     return false;
   const absl::Cleanup sit_as_before = [&] {
     model.shift_seats(0);

@@ -17,10 +17,17 @@ std::vector<int> from_the_ends(const ThreadTables& tables) {
   });
 }
 
+const Move* ThreadTables::sparse_move(const Node& node, int key) const {
+  const auto known = sparse_moves.find({node.local, key});
+  return known == sparse_moves.end() ? nullptr : &known->second;
+}
+
 Event event_at(LocalStates& locals, LocalId local, Reply reply) {
   const LocalEdge& edge = locals.edge(local, reply);
   const LocalState& state = locals[local];
-  Step step = step_of(state.op, state.next, reply, edge.written);
+  RealCode* real = locals.real_code();
+  Step step = real != nullptr ? real->step_of(state.op, state.next, reply)
+                              : step_of(state.op, state.next, reply, edge.written);
   // Moves that differ only in the value read are one kind of event.
   step.read = undefined;
   return {step, state.begins(),
@@ -46,10 +53,18 @@ NodeId ThreadGraph::node_of(ThreadId thread, LocalId local, const Links& links) 
     node.op = locals_.instance().problem().scenario.ops[state.op].kind;
     node.kind = returns_value(state.next.access) ? Node::Kind::by_value : Node::Kind::fixed;
   }
+  if (defined(state.op) && locals_.real_code() != nullptr) {
+    node.kind = Node::Kind::by_value;
+    node.is_sparse = true;
+    node.reg = 0;
+  }
   if (state.out_of_steps()) node.kind = Node::Kind::out_of_steps;
   if (!state.fault.empty()) node.kind = Node::Kind::faulty;
   if (state.chooses()) node.kind = Node::Kind::choice;
-  if (node.can_step()) node.options = state.chooses() ? static_cast<int>(state.edges.size()) : 1;
+  if (node.can_step())
+    node.options = state.chooses()        ? static_cast<int>(state.edges.size())
+                   : state.next.is_fickle ? 2
+                                          : 1;
   node.first_break = static_cast<int>(tables_.breaks.size());
   node.break_count = static_cast<int>(links.size());
   for (const RegisterId reg : links) tables_.breaks.push_back({reg});
@@ -67,7 +82,21 @@ Event ThreadGraph::event_of(NodeId from, ValueId value) {
   return event_at(locals_, tables_.nodes[from].local, reply_at(from, value));
 }
 
+Move ThreadGraph::sparse_move(const Node& node, int key) {
+  if (const Move* known = tables_.sparse_move(node, key)) return *known;
+  constexpr int spurious = ThreadTables::spurious_key;
+  const Reply reply = locals_.real_code()->reply_in_order(locals_[node.local].next, key % spurious,
+                                                          key >= spurious);
+  const Event event = event_at(locals_, node.local, reply);
+  const NodeId to = node_of(node.thread, locals_.edge(node.local, reply).to, {});
+  return tables_.sparse_moves[{node.local, key}] = {
+             to, int{locals_.aftermath(node.local, reply).shared}, monitor_.classify(event),
+             event.result.has_value()};
+}
+
 Move ThreadGraph::move(NodeId from, ValueId value) {
+  // A copy, since the nodes may move.
+  if (tables_.nodes[from].is_sparse) return sparse_move(Node(tables_.nodes[from]), value);
   if (Node& node = tables_.nodes[from]; value >= node.move_count) {
     // Rows cannot grow in place, so this one moves to the end, with room to spare.
     const auto first = static_cast<int>(tables_.moves.size());

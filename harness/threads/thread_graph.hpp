@@ -42,7 +42,10 @@ struct Node {
   Kind kind = Kind::finished;
   OpKind op = OpKind::scan;
   std::uint8_t thread = 0;
-  /// How many operations a choice has. 1 for any other node that can step, and 0 for the rest.
+  /// Of real code. Its `reg` is 0, which stands for all of shared memory, and its moves are in
+  /// `sparse_moves`.
+  bool is_sparse = false;
+  /// How many operations a choice has. 2 for a fickle step, 1 for any other, and 0 with no step.
   int options = 0;
   RegisterId reg = 0;
   /// The operation that its step belongs to, if it has a step.
@@ -66,6 +69,9 @@ struct ThreadTables {
   /// Only in minimized tables: each node's rank, and each register's number of values.
   std::vector<int> ranks;
   std::vector<int> value_counts;
+  /// By local state and by the `SharedId`, to which a spurious step adds `spurious_key`.
+  absl::flat_hash_map<std::pair<LocalId, int>, Move> sparse_moves;
+  static constexpr int spurious_key = 1 << 30;
 
   /// A move that is not known yet leads to `undefined`.
   [[nodiscard]] std::span<const Move> moves_of(const Node& node) const {
@@ -74,9 +80,10 @@ struct ThreadTables {
   /// `k` is the register's value if the node goes by value, the option if it is a choice, and
   /// otherwise 0. Null if that move is not known yet.
   [[nodiscard]] const Move* known_move(const Node& node, int k) const {
-    if (k >= node.move_count || !defined(moves[node.first_move + k].to)) return nullptr;
-    return &moves[node.first_move + k];
+    if (k >= node.move_count) return node.is_sparse ? sparse_move(node, k) : nullptr;
+    return defined(moves[node.first_move + k].to) ? &moves[node.first_move + k] : nullptr;
   }
+  [[nodiscard]] const Move* sparse_move(const Node& node, int key) const;
   [[nodiscard]] std::span<const Break> breaks_of(const Node& node) const {
     return std::span(breaks).subspan(node.first_break, node.break_count);
   }
@@ -106,6 +113,7 @@ class ThreadGraph {
   using Links = std::vector<RegisterId>;
 
   NodeId node_of(ThreadId thread, LocalId local, const Links& links);
+  Move sparse_move(const Node& node, int key);
   [[nodiscard]] Reply reply_at(NodeId from, ValueId value) const;
 
   LocalStates& locals_;

@@ -59,7 +59,7 @@ Script arranged(const ExecutionGraph& graph, const Part& part, const CallOrders&
       for (const StepId store : graph.stores_after(id)) back += part[store] && !left[store] ? 1 : 0;
     }
     left[id] = false;
-    script.append(t, graph[id].loads, back);
+    script.append(schedule_entry(t, graph[id].spurious), graph[id].loads, back);
   }
   return script;
 }

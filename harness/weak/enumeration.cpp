@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "checks/weak/races.hpp"
 #include "harness/weak/load_buffering.hpp"
 
 namespace snapcheck {
@@ -81,13 +82,31 @@ bool Enumeration::may_be_served(ThreadId t) const {
 }
 
 void Enumeration::step(ThreadId t, int place) {
+  step(t, place, false);
+  if (execution_.state_of(t).next.is_fickle && !stopping_) step(t, place, true);
+}
+
+void Enumeration::look_for_a_race() {
+  const ExecutionGraph& graph = execution_.graph();
+  const StepId last = execution_.last();
+  if (execution_[last].aftermath.touches != nullptr) {
+    const auto touches_of = [&](StepId id) { return execution_[id].aftermath.touches; };
+    if (const auto race = race_by_touches(graph, last, touches_of))
+      observer_.race(execution_, race->earlier);
+  } else if (plain_[execution_[last].action->reg]) {
+    if (const StepId other = graph.race_with(last); defined(other))
+      observer_.race(execution_, other);
+  }
+}
+
+void Enumeration::step(ThreadId t, int place, bool spurious) {
   if (++work_ % 1024 == 0) {
     budget_.spend(1024);
     stopping_ = foresight_.gave_way() || observer_.enough(work_) ||
                 (!result_.gap.empty() && work_ > work_at_gap_ + work_past_a_gap);
   }
   const OpId op = execution_.state_of(t).op;
-  if (!execution_.extend(t, place)) return;
+  if (!execution_.extend(t, place, spurious)) return;
   const Thread before = std::exchange(threads_[t], {});
   const PartialExecution::Taken& taken = execution_[execution_.last()];
   const RegisterId reg = taken.action->reg;
@@ -99,10 +118,7 @@ void Enumeration::step(ThreadId t, int place) {
     if (result_.load_buffering.empty() && store.past != store.clock)
       result_.load_buffering = load_buffering_race(execution_, foresight_);
   }
-  if (plain_[reg]) {
-    if (const StepId other = execution_.graph().race_with(execution_.last()); defined(other))
-      observer_.race(execution_, other);
-  }
+  look_for_a_race();
   const bool writing = scenario_.ops[op].is_write();
   int& longest = writing ? result_.longest.write : result_.longest.scan;
   longest = std::max(longest, taken.length);
@@ -134,21 +150,21 @@ void Enumeration::give_up(ThreadId t, std::string gap) {
 void Enumeration::look_back(ThreadId t) {
   const StepId last = execution_.last();
   const Action& next = execution_.state_of(t).next;
-  bool changed_memory = false;
-  bool plain = false;
+  Round round(foresight_.locks_show());
   int rounds = 0;
   for (StepId first = last; defined(first); first = execution_[first].previous) {
     const PartialExecution::Taken& taken = execution_[first];
-    changed_memory = changed_memory || taken.changes_memory;
-    plain = plain || (taken.action->access != Access::fence && plain_[taken.action->reg]);
+    round.add(taken, execution_.graph()[first]);
+    round.touches_plain_data |= taken.action->access != Access::fence && plain_[taken.action->reg];
     if (taken.action->site != next.site || taken.action->reg != next.reg ||
         !foresight_.alike(taken.from, execution_[last].to)) {
       continue;
     }
-    if (!options_.cut_rounds) return repeat_until_overrun(t, first);
-    if (!changed_memory && has_same_links(first, last))
-      return begin_spinning(t, {Thread::spinning, initially, first, last, plain});
-    rounds += changed_memory ? 1 : 0;
+    if (!options_.cut_rounds && !round.is_spurious) return repeat_until_overrun(t, first);
+    if (!round.changes_memory() && has_same_links(first, last))
+      return begin_spinning(t, {Thread::spinning, initially, first, last, round.touches_plain_data,
+                                round.is_spurious});
+    rounds += round.changes_memory() ? 1 : 0;
   }
   // Other operations cause at most about one retry each, so more rounds suggest an endless loop.
   if (rounds > scenario_.op_count()) {
@@ -188,15 +204,19 @@ bool Enumeration::has_same_links(StepId first, StepId last) const {
 /// A shortcut to an overrun, which `explore` would reach only after every shorter execution.
 void Enumeration::repeat_until_overrun(ThreadId t, StepId first) {
   const StepId end = execution_.last();
+  // A reply to real code stands for all of memory, which the round need not find the same again.
+  const auto outcome_of = [&](StepId id) {
+    return locals_.real_code() != nullptr ? execution_[id].found : execution_[id].reply;
+  };
   std::vector<Reply> replies;
   for (StepId id = end; defined(id) && id >= first; id = execution_[id].previous)
-    replies.insert(replies.begin(), execution_[id].reply);
+    replies.insert(replies.begin(), outcome_of(id));
   const auto extend_with = [&](Reply reply) {
     const ExecutionGraph& graph = execution_.graph();
     const RegisterId reg = execution_.state_of(t).next.reg;
     for (int place = graph.oldest_visible(t, reg); place < std::ssize(graph.stores(reg)); ++place) {
       if (!execution_.extend(t, place)) continue;
-      if (execution_[execution_.last()].reply == reply) return true;
+      if (outcome_of(execution_.last()) == reply) return true;
       execution_.retract();
     }
     return false;
@@ -234,17 +254,27 @@ bool Enumeration::has_stale_spinner() const {
          });
 }
 
+bool Enumeration::is_in_a_round(StepId id) const {
+  const Thread& thread = threads_[execution_.graph()[id].thread];
+  return thread.standing == Thread::spinning && id >= thread.round;
+}
+
 /// Whether a value that the round read has been overwritten, which the spinner must see in the end.
 /// If the value has come back by then, another branch has the round read that later store instead.
 bool Enumeration::is_stale(const Thread& spinner, const Clock* within) const {
+  if (spinner.is_spurious) return true;
   const ExecutionGraph& graph = execution_.graph();
   for (StepId id = spinner.round_end; defined(id) && id >= spinner.round;
        id = execution_[id].previous) {
     if (!graph[id].loads) continue;
+    // Other spinners give back each lock that they take, so they are no news to a thread that got
+    // it.
+    const bool has_lock = graph[id].stores && execution_[id].action->site->locks != 0;
     const bool links = locals_.instance().info(graph[id].reg).kind == RegisterKind::llsc;
     for (const StepId later : graph.stores_after(id)) {
       if (within != nullptr && graph[later].tick > (*within)[graph[later].thread]) continue;
-      if (links || execution_.value_of(later) != execution_[id].reply) return true;
+      if (has_lock && is_in_a_round(later)) continue;
+      if (links || execution_.value_of(later) != execution_[id].found) return true;
     }
   }
   return false;

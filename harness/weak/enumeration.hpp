@@ -21,6 +21,7 @@
 #include "harness/runtime/coverage.hpp"
 #include "harness/weak/foresight.hpp"
 #include "harness/weak/partial_execution.hpp"
+#include "harness/weak/round.hpp"
 
 namespace snapcheck {
 
@@ -87,10 +88,15 @@ class Enumeration {
     StepId round_end = undefined;
     /// The round may be in a data race with a step that is still to come.
     bool touches_plain_data = false;
+    /// The round has a spurious step, so it cannot go on for ever.
+    bool is_spurious = false;
   };
 
   void explore();
+  /// Both ways, if it is fickle.
   void step(ThreadId t, int place);
+  void step(ThreadId t, int place, bool spurious);
+  void look_for_a_race();
   /// Decides how a thread goes on after its latest event.
   void look_back(ThreadId t);
   void begin_spinning(ThreadId t, const Thread& spinner);
@@ -100,6 +106,7 @@ class Enumeration {
   [[nodiscard]] bool may_be_served(ThreadId t) const;
   void at_an_end();
   [[nodiscard]] bool has_stale_spinner() const;
+  [[nodiscard]] bool is_in_a_round(StepId id) const;
   /// Only the stores `within` a clock count, if one is given.
   [[nodiscard]] bool is_stale(const Thread& spinner, const Clock* within = nullptr) const;
   [[nodiscard]] bool is_active(ThreadId t) const {

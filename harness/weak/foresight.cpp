@@ -21,6 +21,11 @@ std::vector<RegisterSet> Foresight::stores_now_known() const {
   return stores;
 }
 
+bool Foresight::tries_locks() const {
+  const std::optional<Layout::Real>& real = locals_.instance().layout()->real;
+  return real && real->tries_locks;
+}
+
 void Foresight::note_value(RegisterId reg, ValueId value) {
   is_stored_[reg].resize(std::max<std::size_t>(is_stored_[reg].size(), value + 1));
   is_stored_[reg][value] = true;
@@ -58,11 +63,18 @@ bool Foresight::behave_alike(Pair pair) {
     }
     std::vector<Reply> replies{0};
     if (uses_link(one.next.access)) replies.emplace_back(1);
-    if (returns_value(one.next.access)) replies = stored_[one.next.reg];
+    const bool real = locals_.real_code() != nullptr;
+    if (real) {
+      replies = locals_.known_replies(x);
+    } else if (returns_value(one.next.access)) {
+      replies = stored_[one.next.reg];
+    }
     for (const Reply reply : replies) {
       const LocalEdge from_one = locals_.edge(x, reply);
       const LocalEdge from_other = locals_.edge(y, reply);
-      if (from_one.result != from_other.result) return false;
+      if (from_one.result != from_other.result ||
+          (real && locals_.aftermath(x, reply) != locals_.aftermath(y, reply)))
+        return false;
       const Pair next{from_one.to, from_other.to};
       if (next.first != next.second && met.insert(next).second) open.push_back(next);
     }
@@ -73,6 +85,7 @@ bool Foresight::behave_alike(Pair pair) {
 void Foresight::begin_pass() {
   gave_way_ = false;
   stores_from_ = stores_now_known();
+  locks_show_ = tries_locks();
 }
 
 bool Foresight::stood() {
@@ -83,7 +96,12 @@ bool Foresight::stood() {
     if (defined(verdict)) relied_on.push_back(pair);
   }
   std::ranges::sort(relied_on);
-  for (const auto& [x, y] : relied_on) static_cast<void>(alike(x, y));
+  // Real code is compared on the replies that it has had, and comparing can give it more of them.
+  for (std::size_t edges = SIZE_MAX;
+       !gave_way_ && std::exchange(edges, locals_.known_edges()) != locals_.known_edges();) {
+    value_count_ += locals_.real_code() != nullptr ? 1 : 0;
+    for (const auto& [x, y] : relied_on) static_cast<void>(alike(x, y));
+  }
   return !gave_way_;
 }
 

@@ -23,6 +23,10 @@ class PartialExecution {
     /// Whether anyone could tell that it was taken. An update that stores the value which it found
     /// changes nothing, unless it breaks links.
     bool changes_memory;
+    /// What it read. It is the reply, except in real code.
+    ValueId found;
+    /// For real code.
+    Aftermath aftermath = {};
   };
 
   explicit PartialExecution(LocalStates& locals);
@@ -43,11 +47,21 @@ class PartialExecution {
   [[nodiscard]] History history() const;
 
   /// Takes a thread's next step at a place among the stores, unless RC11 forbids it.
-  [[nodiscard]] bool extend(ThreadId t, int place);
+  [[nodiscard]] bool extend(ThreadId t, int place, bool spurious = false);
   void retract();
 
  private:
+  [[nodiscard]] SharedId shared_before(StepId id) const {
+    return id == 0 ? SharedId(0) : taken_[id - 1].aftermath.shared;
+  }
+  [[nodiscard]] Reply reply_at(ThreadId t, int place, bool spurious) const;
+  [[nodiscard]] Step step_for(const LocalState& state, Reply reply, ValueId written) const {
+    return real_ != nullptr ? real_->step_of(state.op, state.next, reply)
+                            : step_of(state.op, state.next, reply, written);
+  }
+
   LocalStates& locals_;
+  RealCode* real_ = locals_.real_code();
   ExecutionGraph graph_;
   std::vector<Taken> taken_;
   std::vector<const Cells*> results_;

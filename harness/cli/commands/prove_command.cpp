@@ -57,7 +57,7 @@ class ProveCommand : public LastingCommand {
     ProveOptions options{.interface = setup.interface_for(model),
                          .values = values_,
                          .simple = simple_,
-                         .memory = parse_memory_orders(setup.memory),
+                         .memory = setup.memory_orders(),
                          .check = search.check};
     options.threads = threads_.value_or(options.threads);
     options.cells = setup.most_cells(model);

@@ -53,11 +53,11 @@ class ReplayCommand : public Command {
  private:
   [[nodiscard]] Judgement replay_as_asked(const Problem& problem, Script script,
                                           const std::vector<std::string>& names,
-                                          bool search_on) const {
+                                          bool searches_on) const {
     script.endless = script.endless || endless_;
     Judgement judgement = replay(problem, script, names);
     Budget budget(search.limits);
-    if (search_on) search_on_for_faults(judgement.problem, script, budget);
+    if (searches_on) search_on(judgement, script, budget);
     return judgement;
   }
 
@@ -74,7 +74,8 @@ class ReplayCommand : public Command {
     });
     const Problem problem{model, file.scenario, file.memory};
     // A changed model is the likelier cause of any misfit, so a change is looked for first.
-    if (same_model && file.script.in_order()) {
+    // Real code may crash on the way, which the replay itself shows.
+    if (same_model && file.script.in_order() && !model->is_real_code()) {
       const Problem fitted = fit_for_script(problem, file.script);
       file.require_same_steps(working_on(
           fitted, [&] { return Runner(fitted).run(until_misfit(file.script.schedule)).history; }));

@@ -74,7 +74,7 @@ class SweepCommand : public Command {
  private:
   [[nodiscard]] SweepPlan plan_for(const ModelType& model) const {
     SweepPlan plan{model.info.name, setup.sized(sizes_, model), setup.interface_for(model), {}};
-    plan.memory = parse_memory_orders(setup.memory);
+    plan.memory = setup.memory_orders();
     // A small scenario may not meet a label, so a misspelt label would go unnoticed.
     if (!plan.memory.by_label.empty())
       throw BadInput(

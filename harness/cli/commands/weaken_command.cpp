@@ -20,6 +20,7 @@ class WeakenCommand : public Command {
         "With no scenario: most operations (from 4 up, until the answer has stood for two more)");
     setup.declare_sizes(syntax, threads_);
     setup.declare_values(syntax);
+    setup.declare_races(syntax);
     setup.declare_contract(syntax, "scenarios");
     search.declare_properties(
         syntax, "What must hold, besides race-free (linearizable, and the model's claim)");
@@ -30,7 +31,7 @@ class WeakenCommand : public Command {
   [[nodiscard]] Answer run(const Console&) const override {
     require_operands(1, SIZE_MAX, "weaken MODEL [SCENARIO...]");
     const ModelType& model = model_to_cover(operands[0]);
-    WeakeningPlan plan{.interface = setup.interface_for(model)};
+    WeakeningPlan plan{.interface = setup.interface_for(model), .allows_races = setup.allows_races};
     for (const std::string& text : std::span(operands).subspan(1))
       setup.require_contract(
           {&model, plan.scenarios.emplace_back(scenario_for(model, text, setup.cells))});

@@ -4,13 +4,13 @@ namespace snapcheck {
 
 Schedule schedule_of(const Path& path) {
   Schedule schedule;
-  for (const Turn turn : path) schedule.push_back(turn.thread);
+  for (const Turn turn : path) schedule.push_back(turn.entry());
   return schedule;
 }
 
 Path path_of(const Schedule& schedule) {
   Path path;
-  for (const ThreadId thread : schedule) path.push_back({thread});
+  for (const ThreadId entry : schedule) path.push_back(Turn::of(entry));
   return path;
 }
 

@@ -10,6 +10,13 @@ struct Turn {
   ThreadId thread = 0;
   /// Which of its options the thread begins, if it is endless and between operations.
   int option = undefined;
+  bool spurious = false;
+
+  /// To and from an entry of a `Schedule`.
+  [[nodiscard]] ThreadId entry() const { return schedule_entry(thread, spurious); }
+  [[nodiscard]] static Turn of(ThreadId entry, int option = undefined) {
+    return {thread_in(entry), option, is_spurious(entry)};
+  }
 
   auto operator<=>(const Turn&) const = default;
 };

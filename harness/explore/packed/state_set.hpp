@@ -84,25 +84,30 @@ class StateSet {
 /// How each state was first reached, for reading a schedule back.
 class Trail {
  public:
-  /// A state that has been entered, and the thread that steps from it.
+  /// A state that has been entered, and the step from it, as an entry of a `Schedule`.
   using Link = Word;
   static constexpr Link none = ~Link{0};
 
-  /// Enters a state that was reached by `from`. The links out of it are the result `| thread`.
+  /// Enters a state that was reached by `from`. The links out of it are the result `| entry`.
   Link enter(Link from) {
     links_.push_back(from);
-    return (links_.size() - 1) * max_threads;
+    return (links_.size() - 1) * entries;
+  }
+
+  [[nodiscard]] static Turn last_turn(Link link) {
+    return Turn::of(static_cast<ThreadId>(link % entries));
   }
 
   [[nodiscard]] Path path(Link link) const {
     Path turns;
-    for (; link != none; link = links_[link / max_threads])
-      turns.push_back({static_cast<ThreadId>(link % max_threads)});
+    for (; link != none; link = links_[link / entries]) turns.push_back(last_turn(link));
     std::ranges::reverse(turns);
     return turns;
   }
 
  private:
+  static constexpr Link entries = std::bit_ceil(unsigned{spuriously + max_threads});
+
   std::deque<Link> links_;
 };
 

@@ -30,6 +30,8 @@ TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Doma
     register_bits_.push_back(closed ? bits_for(std::ranges::max((*closed)[reg]) + 1)
                                     : bits_for(instance.info(reg).values.size()) + 4);
   }
+  // Real code has one field for all its shared memory.
+  if (locals.real_code() != nullptr) register_bits_ = {24};
   if (closed && reductions.minimize) {
     minimized_ = minimize(graph_, *closed, monitor, {reductions.values, reductions.drafts}, poll);
     tables_ = &minimized_;

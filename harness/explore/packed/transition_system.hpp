@@ -127,7 +127,7 @@ class TransitionSystem {
       const Node& here = node(state, t);
       const bool chooses = here.kind == Node::Kind::choice;
       for (int k = 0, options = here.options; k < options; ++k)
-        visit(Turn{t, chooses ? k : undefined});
+        visit(Turn{t, chooses ? k : undefined, !chooses && k == 1});
     }
   }
   [[nodiscard]] bool has_idle_steps() const {
@@ -250,7 +250,8 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
   }
   const Node& mover = tables_->nodes[from];
   const ValueId value =
-      mover.kind == Node::Kind::by_value ? register_fields_[mover.reg].get(state) : 0;
+      (mover.kind == Node::Kind::by_value ? register_fields_[mover.reg].get(state) : 0) +
+      (turn.spurious ? ThreadTables::spurious_key : 0);
   const Move* known = tables_->known_move(mover, value);
   if (known == nullptr) return missing({Miss::move, from, value});
   const Move& move = *known;

@@ -61,6 +61,9 @@ struct ModelInfo {
 [[nodiscard]] ModelInfo variant_of(ModelInfo parent, const std::string& name, std::string summary,
                                    std::string scenario);
 
+class Instance;
+class RealCode;
+
 namespace detail {
 
 struct Method;
@@ -80,7 +83,10 @@ struct ModelType {
   void* (*create_specification)() = nullptr;
   bool is_own_specification = false;
   std::vector<const Method*> methods = {};
+  /// For a `Native` object: makes the front end that runs it.
+  std::unique_ptr<RealCode> (*run_as_real_code)(Instance&) = nullptr;
 
+  [[nodiscard]] bool is_real_code() const { return run_as_real_code != nullptr; }
   [[nodiscard]] bool is_object() const { return as_model == nullptr; }
 };
 

@@ -152,7 +152,7 @@ class Object {
     return *this;
   }
 
- private:
+ protected:
   detail::ModelType* type_ = nullptr;
 };
 

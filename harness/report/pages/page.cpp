@@ -19,6 +19,8 @@ std::vector<RegisterId> registers_in(const History& history) {
   std::vector<RegisterId> shown;
   const std::size_t count = history.layout->registers.size();
   for (RegisterId reg = 0; reg < static_cast<RegisterId>(count); ++reg) {
+    // Real code has a register 0 only so that a fence has one to name.
+    if (reg == 0 && history.layout->real) continue;
     if (count <= few || std::ranges::count(history.steps, reg, &Step::reg) != 0)
       shown.push_back(reg);
   }

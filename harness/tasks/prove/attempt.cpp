@@ -4,6 +4,7 @@
 
 #include "harness/relacy/choosers.hpp"
 #include "harness/tasks/counterexample.hpp"
+#include "harness/tasks/faulty_run.hpp"
 #include "harness/tasks/prove/growth.hpp"
 #include "harness/tasks/prove/minimal_specification.hpp"
 
@@ -25,7 +26,9 @@ class EndlessSearch {
         options_(options),
         budget_(budget),
         result_(result),
-        explorer_(endless, options.explorer, budget) {}
+        explorer_(endless, options.explorer, budget) {
+    result.layout = explorer_.instance().layout();
+  }
 
   void run() {
     ExploreOptions how{.measure_lengths = wanted(wait_free_id) != nullptr};
@@ -40,7 +43,8 @@ class EndlessSearch {
       seek(monitor, *linearizable, how, found);
       if (found.goal && !options_.keep_going) return;
     }
-    if (!how.lassos.empty() && (linearizable == nullptr || found.goal)) {
+    const bool can_crash = problem_.model->is_real_code();
+    if ((can_crash || !how.lassos.empty()) && (linearizable == nullptr || found.goal)) {
       BlindMonitor blind(explorer_.instance());
       explore(blind, how, found);
     }
@@ -198,10 +202,27 @@ class EndlessSearch {
 
 Attempt attempt(const Problem& endless, const AttemptOptions& options, Budget& budget) {
   Attempt result;
-  const std::string stop =
-      within_limits([&] { EndlessSearch(endless, options, budget, result).run(); });
-  if (!stop.empty()) result.shortfall = stop;
-  return result;
+  try {
+    const std::string stop =
+        within_limits([&] { EndlessSearch(endless, options, budget, result).run(); });
+    if (!stop.empty()) result.shortfall = stop;
+  } catch (const ScenarioFault& fault) {
+    std::optional<Execution> run = violation_in(fault);
+    if (!run) throw;
+    result.executions.push_back(std::move(*run));
+  }
+  if (const auto looser = allowing_the_race(endless.memory, result.executions))
+    return attempt({endless.model, endless.scenario, *looser, endless.menu}, options, budget);
+  const auto reusing = reusing_blocks(endless, result.layout.get());
+  if (!reusing || result.proved.empty()) return result;
+  Attempt again =
+      attempt({endless.model, endless.scenario, *reusing, endless.menu}, options, budget);
+  again.states += result.states;
+  std::erase_if(again.proved,
+                [&](const auto& entry) { return !result.proved.contains(entry.first); });
+  again.executions.insert(again.executions.begin(), result.executions.begin(),
+                          result.executions.end());
+  return again;
 }
 
 }  // namespace snapcheck

@@ -35,6 +35,7 @@ struct Attempt {
   StepBounds longest = {0, 0};
   /// As in `Judgement`.
   bool speaks_for_every_order = false;
+  std::shared_ptr<const Layout> layout = {};
 };
 
 /// A limit becomes the shortfall. Throws `Fault`.

@@ -238,7 +238,7 @@ const Client* Proof::client() const {
 
 Proof prove(const ModelType& model, const ProveOptions& options, Budget& budget) {
   Proof proof{&model, options};
-  for (const Property* property : properties_to_prove(model.info, options.check.names))
+  for (const Property* property : properties_to_prove(model, options.check.names))
     proof.properties.push_back({.property = property, .exercised = true});
   Prover prover(budget, proof);
   proof.shortfall = within_limits([&] { prover.run(); });

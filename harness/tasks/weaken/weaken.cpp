@@ -44,7 +44,7 @@ MemoryOrders as_option(const Labels& labels) {
     // Unless it is named, a CAS that fails has what is left of its order.
     const auto cas = std::ranges::find(labels, label.failure_of, &LabelOrder::label);
     const bool unsaid = label.failure_of.empty()
-                            ? label.needed == MemoryOrder::seq_cst
+                            ? label.needed == MemoryOrder::seq_cst && !PlainLabel::in(label.label)
                             : fitted(label.needed, true, false) == fitted(cas->needed, true, false);
     if (!unsaid) orders.by_label[label.label] = label.needed;
   }
@@ -202,7 +202,8 @@ class Weakener {
     }
   }
 
-  Judgement judge(const Problem& problem, bool explain) {
+  Judgement judge(Problem problem, bool explain) {
+    problem.memory.allows_races = result_.plan.allows_races;
     CheckOptions options = options_;
     options.explain = explain;
     budget_->poll();
@@ -223,7 +224,7 @@ class Weakener {
 
   void note_labels(const Layout& layout) {
     for (const auto& site : layout.sites) {
-      if (site->stands_in) continue;
+      if (site->stands_in || site->is_fixed) continue;
       if (site->written == MemoryOrder::plain) {
         plain_.insert(site->label);
         continue;
@@ -272,7 +273,7 @@ Weakening weaken(const ModelType& model, WeakeningPlan plan, CheckOptions option
   if (options.names.empty()) {
     // A model that claims nothing and declares no bounds may well wait.
     const bool claims_progress = model.info.progress || model.info.bounds != nullptr;
-    for (const Property* property : properties_to_prove(model.info, {})) {
+    for (const Property* property : properties_to_prove(model, {})) {
       if (claims_progress || !progress_of(*property)) options.names.emplace_back(property->id);
     }
   }

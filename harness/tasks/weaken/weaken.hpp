@@ -40,6 +40,8 @@ struct WeakeningPlan {
   /// threads.
   std::optional<Sizes> sizes = {};
   Interface interface = {};
+  /// The plain accesses of real code that race become labels too.
+  bool allows_races = false;
   /// Then go on to scenarios of more operations, until the answer has stood for `sizes_to_stand`.
   bool grows = false;
   /// For that part, in place of the command's own limits.
