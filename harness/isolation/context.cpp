@@ -6,9 +6,14 @@
 #include <cstdint>
 #include <new>
 
+#include "harness/isolation/memory/own_data.hpp"
+
 extern "C" {
-/// Per thread, because the program's other threads may run code with the model flags too.
-[[gnu::used, gnu::tls_model("initial-exec")]] thread_local bool snapcheck_wiping = false;
+/// The pointer of the thread whose frames are wiped, since the program's other threads may run code
+/// with the model flags too. It is no `thread_local`, because those are closed while real code
+/// runs.
+[[gnu::used, gnu::visibility("hidden")]] SNAPCHECK_OWN_DATA const void* snapcheck_wiping_for =
+    nullptr;
 }
 
 #ifdef __x86_64__
@@ -19,9 +24,9 @@ asm(R"(
   .weak __fentry__
   .type __fentry__, @function
 __fentry__:
-  movq snapcheck_wiping@gottpoff(%rip), %r11
-  cmpb $0, %fs:(%r11)
-  je 2f
+  movq %fs:0, %r11
+  cmpq %r11, snapcheck_wiping_for(%rip)
+  jne 2f
   pxor %xmm15, %xmm15
   movq $-2048, %r11
 1:
@@ -117,4 +122,10 @@ void switch_context(Context& from, const Context& to) {
 
 #endif
 
-void snapcheck::wipe_new_frames(bool on) { snapcheck_wiping = on; }
+void snapcheck::wipe_new_frames([[maybe_unused]] bool on) {
+#ifdef __x86_64__
+  const void* thread = nullptr;
+  asm volatile("movq %%fs:0, %0" : "=r"(thread));
+  snapcheck_wiping_for = on ? thread : nullptr;
+#endif
+}

@@ -15,6 +15,7 @@
 #include <system_error>
 
 #include "harness/isolation/memory/own_data.hpp"
+#include "harness/isolation/next.hpp"
 
 namespace snapcheck {
 namespace {
@@ -34,11 +35,12 @@ constexpr int turns_per_trial_tick = 1000;
 
 constexpr std::array crashes{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP};
 
-Guard::Escape escape_route = nullptr;
-pid_t runner_thread = 0;
+SNAPCHECK_OWN_DATA Guard::Escape escape_route = nullptr;
+SNAPCHECK_OWN_DATA pid_t runner_thread = 0;
 
-/// Not `gettid`, which a model may not call.
-pid_t real_thread() { return static_cast<pid_t>(syscall(SYS_gettid)); }
+/// Not `gettid` or `syscall`, which have hooks.
+SNAPCHECK_OWN_DATA Next<long(long)> call_the_system("syscall");
+pid_t real_thread() { return static_cast<pid_t>(call_the_system(SYS_gettid)); }
 bool has_timers = false;
 timer_t working_timer;
 timer_t waiting_timer;

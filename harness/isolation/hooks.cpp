@@ -58,7 +58,7 @@ void leave_library_static() {
 }
 
 void release_guard(StaticGuard* guard, bool built) {
-  if (interceptor != nullptr) return interceptor->end_static(built);
+  if (interceptor != nullptr) return interceptor->end_static(guard, built);
   if (next_guard_acquire.exists()) {
     (built ? next_guard_release : next_guard_abort)(guard);
   } else {
@@ -83,7 +83,7 @@ class Witnessing final : public Interceptor {
   std::size_t size_of(void* /*block*/) override { return 0; }
   bool owns_static(const StaticGuard* /*guard*/) const override { return false; }
   bool begin_static(const StaticGuard* /*guard*/) override { return false; }
-  void end_static(bool /*built*/) override {}
+  void end_static(const StaticGuard* /*guard*/, bool /*built*/) override {}
 
   int calls = 0;
 };

@@ -14,6 +14,8 @@ namespace snapcheck {
 /// The word by which the compiler remembers that a function's `static` has been built.
 using StaticGuard = std::int64_t;
 
+enum class Escape : bool { other, failed_assertion };
+
 class Interceptor {
  public:
   /// Zeroed.
@@ -25,12 +27,12 @@ class Interceptor {
   [[nodiscard]] virtual bool owns_static(const StaticGuard* guard) const = 0;
   /// Whether its initializer is to run. If so, `end_static` follows.
   virtual bool begin_static(const StaticGuard* guard) = 0;
-  virtual void end_static(bool built) = 0;
+  virtual void end_static(const StaticGuard* guard, bool built) = 0;
 
   /// The number of the calling thread, if it has an identity of its own, as in real code.
   [[nodiscard]] virtual std::optional<int> own_thread() const { return std::nullopt; }
   /// The turn is about to be ended from outside.
-  virtual void before_escape() {}
+  virtual void before_escape(Escape /*why*/) {}
 
  protected:
   ~Interceptor() = default;

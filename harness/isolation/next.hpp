@@ -18,11 +18,17 @@ class Next;
 template <class Result, class... Arguments>
 class Next<Result(Arguments...)> {
  public:
-  explicit constexpr Next(const char* name) : name_(name) {}
+  /// Before glibc 2.36, a function with two versions is found in the older, unless `version` is
+  /// given.
+  explicit constexpr Next(const char* name, const char* version = nullptr)
+      : name_(name), version_(version) {}
 
   [[gnu::no_sanitize_address, gnu::no_sanitize_thread]] bool exists() {
     if (__atomic_load_n(&found_, __ATOMIC_RELAXED) == nullptr)
-      __atomic_store_n(&found_, dlsym(RTLD_NEXT, name_), __ATOMIC_RELAXED);
+      __atomic_store_n(
+          &found_,
+          version_ != nullptr ? dlvsym(RTLD_NEXT, name_, version_) : dlsym(RTLD_NEXT, name_),
+          __ATOMIC_RELAXED);
     return found_ != nullptr;
   }
   [[gnu::no_sanitize_address, gnu::no_sanitize_thread]] Result operator()(Arguments... arguments) {
@@ -32,6 +38,7 @@ class Next<Result(Arguments...)> {
 
  private:
   const char* name_;
+  const char* version_;
   void* found_ = nullptr;
 };
 

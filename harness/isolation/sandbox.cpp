@@ -80,7 +80,7 @@ void Sandbox::pause(const void* message) {
 }
 
 void Sandbox::escape(const char* cause, const void* address) {
-  if (Interceptor* intercepting = current_interceptor()) intercepting->before_escape();
+  if (Interceptor* intercepting = current_interceptor()) intercepting->before_escape(Escape::other);
   turn.escape_cause =
       turn.fiber->overflows_at(address) ? "stack overflow: it used more than 1 MB of stack" : cause;
   turn.fiber->pause();
@@ -172,7 +172,7 @@ bool Sandbox::begin_static(const StaticGuard* guard) {
   return true;
 }
 
-void Sandbox::end_static(bool built) {
+void Sandbox::end_static(const StaticGuard* /*guard*/, bool built) {
   const Unintercepted ours;
   wipe_new_frames(false);
   if (!built) {

@@ -49,7 +49,7 @@ class Sandbox final : Interceptor {
   std::size_t size_of(void* block) override;
   [[nodiscard]] bool owns_static(const StaticGuard* guard) const override;
   bool begin_static(const StaticGuard* guard) override;
-  void end_static(bool built) override;
+  void end_static(const StaticGuard* guard, bool built) override;
 
   [[nodiscard]] Arena& heap() const;
   /// Ends the turn for good. It may be called from a signal handler, so `cause` outlives it.

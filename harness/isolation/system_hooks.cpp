@@ -209,6 +209,8 @@ HOOK void _exit(int status) { leave_by(next_bare_exit, status); }
 // The C library would print at once, before it is known whether any run comes this way.
 HOOK void __assert_fail(const char* condition, const char* file, unsigned line,
                         const char* function) noexcept {
+  if (Interceptor* intercepting = current_interceptor())
+    intercepting->before_escape(Escape::failed_assertion);
   std::snprintf(failed_assertion.data(), failed_assertion.size(),
                 "it failed the assertion '%.500s' at %.400s:%u", condition, file, line);
   Guard::escape_if_in_model(failed_assertion.data());

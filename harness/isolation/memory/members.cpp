@@ -1,59 +1,14 @@
 #include "harness/isolation/memory/members.hpp"
 
-#if __has_include(<elfutils/libdw.h>)
+#include "harness/isolation/memory/debug_info.hpp"
 
-#include <dlfcn.h>
-#include <dwarf.h>
-#include <elfutils/libdw.h>
-#include <fcntl.h>
-#include <link.h>
-#include <unistd.h>
+#ifdef SNAPCHECK_HAS_LIBDW
 
-#include <optional>
-
-#include "harness/isolation/memory/program_data.hpp"
+#include <map>
 
 namespace snapcheck {
+namespace debug_info {
 namespace {
-
-/// Loaded only for a message, so that a user's program need not be linked with it.
-void* libdw() {
-  static void* library = nullptr;
-  if (library == nullptr) load_unwatched([] { library = dlopen("libdw.so.1", RTLD_NOW); });
-  return library;
-}
-
-#define LIBDW(function) reinterpret_cast<decltype(&(function))>(dlsym(libdw(), #function))
-
-/// A record of the debugging information: a variable, a class, a member.
-using Entry = Dwarf_Die;
-
-template <class Visit>
-void for_each_child(Entry parent, Visit visit) {
-  static const auto first_child = LIBDW(dwarf_child);
-  static const auto sibling = LIBDW(dwarf_siblingof);
-  Entry child;
-  for (int none = first_child(&parent, &child); none == 0; none = sibling(&child, &child))
-    visit(child);
-}
-
-int tag_of(Entry entry) {
-  static const auto tag = LIBDW(dwarf_tag);
-  return tag(&entry);
-}
-
-std::optional<Dwarf_Attribute> attribute(Entry entry, unsigned name) {
-  static const auto look_up = LIBDW(dwarf_attr_integrate);
-  Dwarf_Attribute found;
-  return look_up(&entry, name, &found) != nullptr ? std::optional(found) : std::nullopt;
-}
-
-std::optional<Dwarf_Word> number(Entry entry, unsigned name) {
-  Dwarf_Word value = 0;
-  auto found = attribute(entry, name);
-  return found && LIBDW(dwarf_formudata)(&*found, &value) == 0 ? std::optional(value)
-                                                               : std::nullopt;
-}
 
 /// Without typedefs and qualifiers.
 std::optional<Entry> type_of(Entry entry) {
@@ -83,7 +38,18 @@ void find_variable(Entry scope, Dwarf_Addr address, std::optional<Entry>& found)
 }
 
 /// The path to the member of `type` at `offset`. It stops short of a library's private names.
-std::string path_to(Entry type, std::size_t offset) {
+std::string path_to(Entry type, std::size_t offset, Subscripts subscripts) {
+  const auto joined = [](const std::string& outer, const std::string& inner) {
+    return outer + (inner.empty() || inner[0] == '[' ? "" : ".") + inner;
+  };
+  if (auto element = type_of(type); element && tag_of(type) == DW_TAG_array_type) {
+    Dwarf_Word size = 0;
+    if (subscripts == Subscripts::left_out || LIBDW(dwarf_aggregate_size)(&*element, &size) != 0 ||
+        size == 0)
+      return {};
+    return joined('[' + std::to_string(offset / size) + ']',
+                  path_to(*element, offset % size, subscripts));
+  }
   std::string path;
   for_each_child(type, [&](Entry part) {
     const auto its_type = type_of(part);
@@ -94,44 +60,47 @@ std::string path_to(Entry type, std::size_t offset) {
     Entry sized = *its_type;
     if (LIBDW(dwarf_aggregate_size)(&sized, &size) == 0 && offset >= *start + size) return;
     const char* name = LIBDW(dwarf_diename)(&part);
-    const std::string inner = path_to(*its_type, offset - *start);
+    const std::string inner = path_to(*its_type, offset - *start, subscripts);
     if (name == nullptr) {
       if (!inner.empty()) path = inner;
     } else if (name[0] != '_' || (name[1] != '_' && name[1] != 'M')) {
-      path = inner.empty() ? name : name + ('.' + inner);
+      path = joined(name, inner);
+    } else if (inner.starts_with('[') && name == std::string_view("_M_elems")) {
+      path = inner;
     }
   });
   return path;
 }
 
-}  // namespace
-
-std::string member_at(const void* marker, std::size_t offset) {
-  Dl_info info;
-  link_map* module = nullptr;
-  if (libdw() == nullptr ||
-      dladdr1(marker, &info, reinterpret_cast<void**>(&module), RTLD_DL_LINKMAP) == 0)
-    return {};
-  const int file = open(*module->l_name == 0 ? "/proc/self/exe" : module->l_name, O_RDONLY);
-  Dwarf* records = LIBDW(dwarf_begin)(file, DWARF_C_READ);
+std::optional<Entry> class_of(const void* marker) {
+  const File file = file_with(marker);
   std::optional<Entry> found;
-  Dwarf_CU* unit = nullptr;
-  Entry top;
-  while (!found &&
-         LIBDW(dwarf_get_units)(records, unit, &unit, nullptr, nullptr, &top, nullptr) == 0)
-    find_variable(top, reinterpret_cast<Dwarf_Addr>(marker) - module->l_addr, found);
+  find_unit(file, [&](Entry unit) {
+    find_variable(unit, reinterpret_cast<Dwarf_Addr>(marker) - file.base, found);
+    return found.has_value();
+  });
   const auto pointer = found ? type_of(*found) : std::nullopt;
-  const auto type = pointer ? type_of(*pointer) : std::nullopt;
-  std::string path = type ? path_to(*type, offset) : "";
-  LIBDW(dwarf_end)(records);
-  close(file);
-  return path;
+  return pointer ? type_of(*pointer) : std::nullopt;
+}
+
+}  // namespace
+}  // namespace debug_info
+
+std::string member_at(const void* marker, std::size_t offset, Subscripts subscripts) {
+  static auto& classes = *new std::map<const void*, std::optional<debug_info::Entry>>;
+  const auto [entry, fresh] = classes.try_emplace(marker);
+  std::optional<debug_info::Entry>& type = entry->second;
+  if (fresh) type = debug_info::class_of(marker);
+  return type ? debug_info::path_to(*type, offset, subscripts) : "";
 }
 
 }  // namespace snapcheck
 
 #else
 
-std::string snapcheck::member_at(const void* /*marker*/, std::size_t /*offset*/) { return {}; }
+std::string snapcheck::member_at(const void* /*marker*/, std::size_t /*offset*/,
+                                 Subscripts /*subscripts*/) {
+  return {};
+}
 
 #endif

@@ -6,9 +6,13 @@
 
 namespace snapcheck {
 
+/// Whether an element of an array is named as "words" or as "words[1]".
+enum class Subscripts : bool { left_out, given };
+
 /// Such as "calls", or "stats.hits" for a member's member. `marker` is the address of a variable
 /// whose type is a pointer to the object's class. Empty if the program was built without -g, or
 /// elfutils' libdw is missing now or was when snapcheck was built.
-[[nodiscard]] std::string member_at(const void* marker, std::size_t offset);
+[[nodiscard]] std::string member_at(const void* marker, std::size_t offset,
+                                    Subscripts subscripts = Subscripts::left_out);
 
 }  // namespace snapcheck

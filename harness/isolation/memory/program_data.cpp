@@ -42,10 +42,10 @@ struct Module {
 
 /// A runtime library's data changes when a model prints or throws, and is no part of an algorithm.
 bool is_runtime(std::string_view path) {
-  constexpr std::array names{"ld-linux",  "linux-vdso", "libc.so",    "libm.so",
-                             "libgcc_s.", "libc++",     "libstdc++.", "libunwind.",
-                             "libasan.",  "libtsan.",   "libubsan",   "libclang_rt",
-                             "libabsl_",  "libspdlog.", "libfmt.",    "libmd4c"};
+  constexpr std::array names{"ld-linux", "linux-vdso",  "libc.so",    "libm.so",    "libgcc_s.",
+                             "libc++",   "libstdc++.",  "libunwind.", "libasan.",   "libtsan.",
+                             "libubsan", "libclang_rt", "libabsl_",   "libspdlog.", "libfmt.",
+                             "libmd4c",  "libZydis.",   "libZycore.", "libatomic."};
   const std::string_view file = path.substr(path.rfind('/') + 1);
   return std::ranges::any_of(names, [&](const char* name) { return file.starts_with(name); });
 }
@@ -141,21 +141,41 @@ Variable look_up(const Module& module, std::byte* address) {
 
 }  // namespace
 
-std::vector<Region> program_data() {
-  std::vector<Region> ranges{state_of_rand()};
+std::vector<Region> program_globals() {
+  std::vector<Region> ranges;
   std::vector<Region> holes{{__start_snapcheck_own, __stop_snapcheck_own}};
   // The linker moves these into the executable, and printing a number changes them.
   for (std::ostream* stream : {&std::cout, &std::cerr, &std::clog})
     holes.emplace_back(reinterpret_cast<std::byte*>(stream), sizeof(std::ostream));
   for (const Module& module : modules()) {
     for (const Segment& segment : module.segments) {
-      if (segment.p_type == PT_TLS || (segment.p_type == PT_LOAD && (segment.p_flags & PF_W) != 0))
+      if (segment.p_type == PT_LOAD && (segment.p_flags & PF_W) != 0)
         ranges.push_back(module.bytes_of(segment));
       if (segment.p_type == PT_GNU_RELRO) holes.push_back(module.bytes_of(segment));
       if (segment.p_type == PT_DYNAMIC) holes.push_back(jump_table(module, segment));
     }
   }
   for (const Region hole : holes) cut_out(ranges, hole);
+  return ranges;
+}
+
+std::vector<ThreadLocals> program_thread_locals() {
+  std::vector<ThreadLocals> found;
+  for (const Module& module : modules()) {
+    for (const Segment& segment : module.segments) {
+      if (segment.p_type == PT_TLS)
+        found.push_back({module.path,
+                         module.bytes_of(segment),
+                         {module.base + segment.p_vaddr, segment.p_filesz}});
+    }
+  }
+  return found;
+}
+
+std::vector<Region> program_data() {
+  std::vector<Region> ranges = program_globals();
+  ranges.push_back(state_of_rand());
+  for (const ThreadLocals& locals : program_thread_locals()) ranges.push_back(locals.bytes);
   return ranges;
 }
 

@@ -13,6 +13,16 @@ namespace snapcheck {
 /// the calling thread sees them. Also the state of `rand`.
 [[nodiscard]] std::vector<Region> program_data();
 
+/// The parts of that.
+[[nodiscard]] std::vector<Region> program_globals();
+struct ThreadLocals {
+  std::string file;
+  Region bytes;
+  /// What a new thread's begin with. Zeros follow.
+  Region initial;
+};
+[[nodiscard]] std::vector<ThreadLocals> program_thread_locals();
+
 /// The libraries that `load` loads are snapcheck's own, and so are left out of `program_data`.
 void load_unwatched(const std::function<void()>& load);
 

@@ -22,6 +22,7 @@ struct List {
   std::atomic<std::uint64_t> version;
   /// How many `AllocatingFor` exist for snapcheck.
   std::atomic<int> own_scopes;
+  std::atomic<int> generation;
   /// How many blocks have each hash. A zero spares snapcheck's own `free` the lock.
   std::array<std::atomic<std::uint32_t>, 1 << 14> counts;
 };
@@ -82,7 +83,7 @@ void start() {
 
 [[gnu::no_sanitize_address, gnu::no_sanitize_thread]] void* note(void* block, std::size_t size) {
   if (!started || block == nullptr || inside) return block;
-  if (list.own_scopes > 0 && program_scopes == 0) return block;
+  if (is_snapchecks_turn()) return block;
   with_blocks([&](Blocks& blocks) { insert(blocks, static_cast<std::byte*>(block), size); });
   return block;
 }
@@ -145,6 +146,7 @@ Frozen::~Frozen() {
 }
 
 CallersFrames::CallersFrames(void* own_frame) : lowest_(own_frame) {
+  ++list.generation;
   pthread_attr_t attributes;
   if (pthread_getattr_np(pthread_self(), &attributes) != 0) return;
   void* bottom = nullptr;
@@ -154,6 +156,17 @@ CallersFrames::CallersFrames(void* own_frame) : lowest_(own_frame) {
   const Region stack(static_cast<std::byte*>(bottom), size);
   if (lies_in(own_frame, stack))
     note(own_frame, below_thread_locals(stack) - static_cast<std::byte*>(own_frame));
+}
+
+CallersFrames::~CallersFrames() {
+  ++list.generation;
+  forget(lowest_);
+}
+
+int CallersFrames::generation() { return list.generation; }
+
+[[gnu::no_sanitize_address, gnu::no_sanitize_thread]] bool is_snapchecks_turn() {
+  return list.own_scopes > 0 && program_scopes == 0;
 }
 
 AllocatingFor::AllocatingFor(Owner owner) : owner_(owner) {

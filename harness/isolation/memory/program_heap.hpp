@@ -42,13 +42,19 @@ class CallersFrames {
   explicit CallersFrames(void* own_frame);
   CallersFrames(const CallersFrames&) = delete;
   CallersFrames& operator=(const CallersFrames&) = delete;
-  ~CallersFrames() { forget(lowest_); }
+  ~CallersFrames();
+
+  /// Goes up when a command begins or ends. In between commands, the program may change anything.
+  [[nodiscard]] static int generation();
 
  private:
   void* lowest_;
 };
 
 enum class Owner : std::uint8_t { program, snapcheck };
+
+/// Whether the calling thread is at work for snapcheck, by the rule of `AllocatingFor`.
+[[nodiscard]] bool is_snapchecks_turn();
 
 /// By default, new blocks are the program's. While this exists for `snapcheck`, those of all
 /// threads are snapcheck's. While it exists for `program`, those of its own thread are not.
