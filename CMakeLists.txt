@@ -84,7 +84,7 @@ target_link_libraries(snapcheck_internals INTERFACE ${linked_libraries} CLI11::C
 # snapcheck::snapcheck, the checker with no models. Its public headers are in the include/ folders.
 set(public_roots checks/include harness/include)
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} checks/*.cpp harness/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/(main|mpi_calls)\\.cpp$")
+list(FILTER library_sources EXCLUDE REGEX "/(main|mpi_calls)\\.cpp$|^harness/native/")
 include(harness/mpi.cmake)
 # The searches spend no time in these folders, so they are optimized less, which is quicker.
 set(cold_sources ${library_sources})
@@ -118,6 +118,8 @@ endforeach()
 set_target_properties(snapcheck_library PROPERTIES OUTPUT_NAME snapcheck EXPORT_NAME snapcheck)
 include(harness/model_flags.cmake)
 add_library(snapcheck::snapcheck ALIAS snapcheck_library)
+
+include(harness/native.cmake)
 
 # snapcheck::main, which turns a file of models into a program.
 add_library(snapcheck_main STATIC harness/cli/main.cpp)
@@ -157,6 +159,10 @@ if(PROJECT_IS_TOP_LEVEL)
                         UNITY_BUILD_CODE_BEFORE_INCLUDE "${opening}" UNITY_BUILD_CODE_AFTER_INCLUDE "#undef models")
 
   add_executable(snapcheck)
+  # `./run` builds this target, and then installs everything.
+  if(TARGET snapcheck_native)
+    add_dependencies(snapcheck snapcheck_native)
+  endif()
   target_link_libraries(snapcheck PRIVATE snapcheck_models snapcheck_main)
   include(harness/package.cmake)
 endif()

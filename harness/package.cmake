@@ -40,10 +40,27 @@ Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} -lsnapcheck_main -lsnapcheck_algorith
 ")
 install(FILES ${PROJECT_BINARY_DIR}/snapcheck.pc DESTINATION ${pkg_dir})
 
+if(TARGET snapcheck_native)
+  install(TARGETS snapcheck_native EXPORT targets)
+  string(JOIN " " pkg_flags ${native_flags} ${native_prelude})
+  # The hooks come first, or the linker would take the C library's functions in their place.
+  file(WRITE ${PROJECT_BINARY_DIR}/snapcheck-native.pc "\
+prefix=\${pcfiledir}/${up}
+c_flags=-I\${prefix}/${CMAKE_INSTALL_INCLUDEDIR} -O2 -g -UNDEBUG ${pkg_flags}
+Name: snapcheck-native
+Description: snapcheck, for real C and C++
+Version: ${PROJECT_VERSION}
+Requires: snapcheck
+Cflags: ${pkg_flags}
+Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} -lsnapcheck_native -lZydis ${native_link_flags}
+")
+  install(FILES ${PROJECT_BINARY_DIR}/snapcheck-native.pc DESTINATION ${pkg_dir})
+endif()
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The snapcheck maintainers")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libabsl-dev, libfmt-dev, libspdlog-dev, libmd4c-dev, libmd4c-html0-dev")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libedit2, libdw1")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libedit2, libdw1, libzydis-dev")
 include(CPack)

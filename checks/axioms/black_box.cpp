@@ -79,7 +79,8 @@ std::string real_race_text(const History& h, const Race& race) {
     return text + " The two overlap and differ in size, so C++ does not make them atomic together.";
   if (h.under_rc11) text += ' ' + missing_ordering(h, Ill::its_race);
   if (first->kind == Touch::release || second->kind == Touch::release)
-    return text + " So the block may be used after it is freed.";
+    return text + (first->kind == second->kind ? " So it can be a double free."
+                                               : " So it can be a use after free.");
   return text +
          " If the race is meant, as in a seqlock, --allow-races takes such accesses as relaxed "
          "atomics.";

@@ -104,7 +104,9 @@ StepWords words_for(const Step& step, const Layout& layout) {
   if (step.site->stands_in)
     return step.site->verb.empty()
                ? StepWords{"no", "access"}
-               : StepWords{std::string(step.site->verb), step.spurious ? "yes" : ""};
+               : StepWords{std::string(step.site->verb), !step.site->verb.ends_with('?') ? ""
+                                                         : step.spurious                 ? "yes"
+                                                                                         : "no"};
   if (step.access == Access::fence)
     return step.site->mutated ? StepWords{"left", "out"}
                               : StepWords{"fence", std::string(name_of(step.order))};
@@ -113,7 +115,7 @@ StepWords words_for(const Step& step, const Layout& layout) {
   const std::string place =
       simple ? reg.name : fmt::format("{} {}", verb_of(*step.site, step.access), reg.name);
   if (step.site->is_fixed)
-    return {fmt::format("{} {}", step.site->verb, reg.name), step.succeeded ? "" : "must wait"};
+    return {fmt::format("{} {}", step.site->verb, reg.name), step.succeeded ? "" : "(blocked)"};
   if (!step.succeeded) return {place, step.spurious ? "fails spuriously" : "fails"};
   if (step.access == Access::exchange)
     return {place,

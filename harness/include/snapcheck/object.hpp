@@ -44,6 +44,8 @@ namespace detail {
 /// Returns the model as the registry keeps it, to which calls can be added.
 ModelType& enrol_object(ObjectInfo info, ModelType type);
 void add_method(ModelType& type, Method method);
+/// It is in the library snapcheck::native.
+void take_as_real_code(ModelType& type);
 
 template <std::size_t>
 using Argument = Value;

@@ -1,0 +1,207 @@
+// Mutexes, reader-writer locks, spin locks and things that are done once.
+//
+// Each lock is the first word of the C library's own. It is 0 while the lock is free.
+#include "harness/native/hooks/locks.hpp"
+
+#include <pthread.h>
+
+#include <cerrno>
+#include <memory>
+#include <mutex>
+
+namespace snapcheck::native {
+namespace {
+
+using enum MemoryOrder;
+
+constexpr Word for_writing = 1 << 16;
+
+Word own_mark() { return executor().thread() + 1; }
+
+int kind_of(const pthread_mutex_t* mutex) {
+  constexpr int kinds = 4;
+  return mutex->__data.__kind % kinds;
+}
+
+bool take(const volatile void* word, Role role, Word mark, Word free = 0) {
+  while (!step_on(word, {Op::compare_exchange, role, mark, acquire, free}).succeeded) {
+    if (role == Role::try_lock) return false;
+  }
+  return true;
+}
+
+void give_back(volatile void* word) {
+  if (step_on(word, {Op::exchange, Role::unlock, 0, release}).found != own_mark())
+    crash("unlocks a lock that it does not hold");
+}
+
+bool share(pthread_rwlock_t* lock, Role role) {
+  while (!step_on(lock, {Op::share, role, for_writing, acquire}).succeeded) {
+    if (role == Role::try_lock) return false;
+  }
+  return true;
+}
+
+int unless(bool succeeded, int error) { return succeeded ? 0 : error; }
+
+}  // namespace
+
+int lock_mutex(pthread_mutex_t* mutex, Role role) {
+  for (;;) {
+    const WordFound attempt = step_on(mutex, {Op::compare_exchange, role, own_mark(), acquire});
+    if (attempt.succeeded) return 0;
+    const int kind = attempt.found == own_mark() ? kind_of(mutex) : PTHREAD_MUTEX_NORMAL;
+    if (kind == PTHREAD_MUTEX_RECURSIVE) return ++mutex->__data.__count, 0;
+    if (role == Role::try_lock) return EBUSY;
+    if (kind == PTHREAD_MUTEX_ERRORCHECK) return EDEADLK;
+  }
+}
+
+int unlock_mutex(pthread_mutex_t* mutex) {
+  if (mutex->__data.__count > 0) return --mutex->__data.__count, 0;
+  give_back(mutex);
+  return 0;
+}
+
+bool begin_once(Word* control) {
+  constexpr Word under_way = 1;
+  for (;;) {
+    const WordFound test =
+        step_on(control, {Op::compare_exchange, Role::claim, under_way, acquire});
+    if (test.found != under_way) return test.succeeded;
+    step_on(control, {Op::await_clear, Role::sleep, under_way});
+  }
+}
+
+void end_once(Word* control, bool is_done) {
+  step_on(control, {Op::store, Role::complete, is_done ? 2U : 0U, release});
+}
+
+TAKE_OVER(int, pthread_mutex_lock, pthread_mutex_t* mutex) {
+  return makes_steps(mutex) ? lock_mutex(mutex, Role::lock) : next_pthread_mutex_lock(mutex);
+}
+
+TAKE_OVER(int, pthread_mutex_trylock, pthread_mutex_t* mutex) {
+  return makes_steps(mutex) ? lock_mutex(mutex, Role::try_lock) : next_pthread_mutex_trylock(mutex);
+}
+
+TAKE_OVER(int, pthread_mutex_unlock, pthread_mutex_t* mutex) {
+  return makes_steps(mutex) ? unlock_mutex(mutex) : next_pthread_mutex_unlock(mutex);
+}
+
+// Any time limit can run out while another thread is held up, so a timed lock is one that is tried.
+TAKE_OVER(int, pthread_mutex_timedlock, pthread_mutex_t* mutex, const timespec* end) {
+  return makes_steps(mutex) ? unless(lock_mutex(mutex, Role::try_lock) == 0, ETIMEDOUT)
+                            : next_pthread_mutex_timedlock(mutex, end);
+}
+
+TAKE_OVER(int, pthread_mutex_clocklock, pthread_mutex_t* mutex, clockid_t clock,
+          const timespec* end) {
+  return makes_steps(mutex) ? hook_pthread_mutex_timedlock(mutex, end)
+                            : next_pthread_mutex_clocklock(mutex, clock, end);
+}
+
+TAKE_OVER(int, pthread_rwlock_rdlock, pthread_rwlock_t* lock) {
+  return makes_steps(lock) ? unless(share(lock, Role::lock), EBUSY)
+                           : next_pthread_rwlock_rdlock(lock);
+}
+
+TAKE_OVER(int, pthread_rwlock_tryrdlock, pthread_rwlock_t* lock) {
+  return makes_steps(lock) ? unless(share(lock, Role::try_lock), EBUSY)
+                           : next_pthread_rwlock_tryrdlock(lock);
+}
+
+TAKE_OVER(int, pthread_rwlock_timedrdlock, pthread_rwlock_t* lock, const timespec* end) {
+  return makes_steps(lock) ? unless(share(lock, Role::try_lock), ETIMEDOUT)
+                           : next_pthread_rwlock_timedrdlock(lock, end);
+}
+
+TAKE_OVER(int, pthread_rwlock_clockrdlock, pthread_rwlock_t* lock, clockid_t clock,
+          const timespec* end) {
+  return makes_steps(lock) ? hook_pthread_rwlock_timedrdlock(lock, end)
+                           : next_pthread_rwlock_clockrdlock(lock, clock, end);
+}
+
+TAKE_OVER(int, pthread_rwlock_wrlock, pthread_rwlock_t* lock) {
+  return makes_steps(lock) ? unless(take(lock, Role::lock, for_writing), EBUSY)
+                           : next_pthread_rwlock_wrlock(lock);
+}
+
+TAKE_OVER(int, pthread_rwlock_trywrlock, pthread_rwlock_t* lock) {
+  return makes_steps(lock) ? unless(take(lock, Role::try_lock, for_writing), EBUSY)
+                           : next_pthread_rwlock_trywrlock(lock);
+}
+
+TAKE_OVER(int, pthread_rwlock_timedwrlock, pthread_rwlock_t* lock, const timespec* end) {
+  return makes_steps(lock) ? unless(take(lock, Role::try_lock, for_writing), ETIMEDOUT)
+                           : next_pthread_rwlock_timedwrlock(lock, end);
+}
+
+TAKE_OVER(int, pthread_rwlock_clockwrlock, pthread_rwlock_t* lock, clockid_t clock,
+          const timespec* end) {
+  return makes_steps(lock) ? hook_pthread_rwlock_timedwrlock(lock, end)
+                           : next_pthread_rwlock_clockwrlock(lock, clock, end);
+}
+
+TAKE_OVER(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
+  if (!makes_steps(lock)) return next_pthread_rwlock_unlock(lock);
+  if (!step_on(lock, {Op::unshare, Role::unlock, for_writing, release}).succeeded)
+    crash("unlocks a lock that nobody holds");
+  return 0;
+}
+
+// The C library's spin lock is 1 while it is free.
+TAKE_OVER(int, pthread_spin_trylock, pthread_spinlock_t* lock) {
+  return makes_steps(lock) ? unless(take(lock, Role::try_lock, 0, 1), EBUSY)
+                           : next_pthread_spin_trylock(lock);
+}
+
+TAKE_OVER(int, pthread_spin_lock, pthread_spinlock_t* lock) {
+  return makes_steps(lock) ? unless(take(lock, Role::lock, 0, 1), EBUSY)
+                           : next_pthread_spin_lock(lock);
+}
+
+TAKE_OVER(int, pthread_spin_unlock, pthread_spinlock_t* lock) {
+  if (!makes_steps(lock)) return next_pthread_spin_unlock(lock);
+  if (step_on(lock, {Op::exchange, Role::unlock, 1, release}).found != 0)
+    crash("unlocks a lock that nobody holds");
+  return 0;
+}
+
+/// `std::call_once` passes its function in two variables of the C++ library, which no image holds.
+DEFINE_AS("__once_proxy", void, once_proxy, void) { std::__once_call(); }
+
+TAKE_OVER(int, pthread_once, pthread_once_t* control, void (*work)()) {
+  if (!makes_steps(control)) return next_pthread_once(control, work);
+  void* const callable = std::exchange(std::__once_callable, nullptr);
+  const auto call = std::exchange(std::__once_call, nullptr);
+  if (!begin_once(reinterpret_cast<Word*>(control))) return 0;
+  std::__once_callable = callable;
+  std::__once_call = call;
+  try {
+    work();
+  } catch (...) {
+    end_once(reinterpret_cast<Word*>(control), false);
+    throw;
+  }
+  end_once(reinterpret_cast<Word*>(control), true);
+  return 0;
+}
+
+namespace {
+
+/// For `std::atomic_load` of a `shared_ptr`. The C++ library's own mutexes lie where no step is
+/// seen.
+pthread_mutex_t shared_ptr_mutex = PTHREAD_MUTEX_INITIALIZER;
+
+}  // namespace
+}  // namespace snapcheck::native
+
+std::_Sp_locker::_Sp_locker(const void* /*pointer*/) noexcept : _M_key1(0), _M_key2(0) {
+  snapcheck::native::hook_pthread_mutex_lock(&snapcheck::native::shared_ptr_mutex);
+}
+std::_Sp_locker::_Sp_locker(const void* pointer, const void* /*other*/) noexcept
+    : _Sp_locker(pointer) {}
+std::_Sp_locker::~_Sp_locker() {
+  snapcheck::native::hook_pthread_mutex_unlock(&snapcheck::native::shared_ptr_mutex);
+}

@@ -1,0 +1,115 @@
+// The atomic or lock operation with which a step of real code begins, and what it does to a value.
+#pragma once
+
+#include <absl/hash/hash.h>
+
+#include "checks/history/history.hpp"
+#include "harness/native/span.hpp"
+
+namespace snapcheck::native {
+
+enum class Op : std::uint8_t {
+  nothing,
+  load,
+  store,
+  exchange,
+  compare_exchange,
+  add,
+  subtract,
+  bit_and,
+  bit_or,
+  bit_xor,
+  bit_nand,
+  /// Adds 1, and fails if some bit of the operand is set.
+  share,
+  /// Clears the word if some bit of the operand is set, and otherwise takes 1 away. It fails on 0.
+  unshare,
+  /// A load that fails if some bit of the operand is set.
+  await_clear,
+};
+
+/// What the operation is for.
+enum class Role : std::uint8_t {
+  atomic,
+  weak_cas,
+  /// A plain access that is taken to be atomic.
+  loosened,
+  fence,
+  // The parts of locks and waits.
+  lock,
+  try_lock,
+  unlock,
+  join_waiters,
+  sleep,
+  notify,
+  claim,
+  complete,
+  // These touch no memory. They only give the other threads a turn, or make a choice.
+  start,
+  poll,
+  local,
+  wakes_early,
+  ends_in_time,
+  passes_over,
+};
+
+struct RoleTraits {
+  std::string_view verb;
+  /// It is tried again until it succeeds.
+  bool waits = false;
+  bool is_fickle = false;
+  /// As `Site::locks`.
+  int locks = 0;
+};
+[[nodiscard]] RoleTraits traits_of(Role role);
+[[nodiscard]] constexpr bool is_fixed(Role role) { return role >= Role::lock; }
+[[nodiscard]] constexpr bool stands_in(Role role) { return role >= Role::start; }
+
+struct Request {
+  Op op = Op::nothing;
+  Role role = Role::start;
+  Span bytes = {};
+  /// What it is named after, which differs for the list of those who wait on something.
+  Address subject = 0;
+  std::string operand = {};
+  std::string expected = {};
+  MemoryOrder order = MemoryOrder::relaxed;
+  MemoryOrder on_failure = MemoryOrder::relaxed;
+  const SourceLine* line = nullptr;
+
+  /// The nearest of the shim's accesses.
+  [[nodiscard]] Access access() const;
+  /// As `Site::verb`.
+  [[nodiscard]] std::string_view verb() const;
+  bool operator==(const Request&) const = default;
+
+  template <class Hash>
+  friend Hash AbslHashValue(Hash hash, const Request& r) {
+    return Hash::combine(std::move(hash), r.op, r.role, r.bytes, r.operand, r.expected, r.order,
+                         r.line);
+  }
+};
+
+__extension__ using Wide = unsigned __int128;
+
+/// What an operation that succeeds stores. It must be one of those that a compiler announces.
+template <class T>
+[[nodiscard]] T updated(Op op, T old, T operand) {
+  switch (op) {
+    case Op::add: return static_cast<T>(old + operand);
+    case Op::subtract: return static_cast<T>(old - operand);
+    case Op::bit_and: return static_cast<T>(old & operand);
+    case Op::bit_or: return static_cast<T>(old | operand);
+    case Op::bit_xor: return static_cast<T>(old ^ operand);
+    case Op::bit_nand: return static_cast<T>(~(old & operand));
+    default: return operand;
+  }
+}
+
+struct Effect {
+  bool succeeded = true;
+  std::optional<std::string> stored = {};
+};
+[[nodiscard]] Effect effect_of(const Request& request, std::string_view found, bool spurious);
+
+}  // namespace snapcheck::native
