@@ -9,7 +9,8 @@ endif()
 
 file(GLOB_RECURSE native_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} harness/native/*.cpp)
 add_library(snapcheck_native STATIC ${native_sources})
-target_compile_options(snapcheck_native PRIVATE -O2)
+# The hooks run on a thread's own stack, so their frames are wiped as a model's are.
+target_compile_options(snapcheck_native PRIVATE -O2 $<IF:$<CXX_COMPILER_ID:GNU>,-fprofile,-pg> -mfentry)
 # Always one unit, so that the linker takes every hook, even one that only a shared library calls.
 set_target_properties(snapcheck_native PROPERTIES EXPORT_NAME native UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
                                                   SNAPCHECK_DEBUG_MODEL ON)

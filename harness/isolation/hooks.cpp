@@ -96,6 +96,8 @@ Interceptor* intercept_with(Interceptor* new_interceptor) {
 
 Interceptor* current_interceptor() { return interceptor; }
 
+const void* place_of_the_interceptor() { return &interceptor; }
+
 }  // namespace snapcheck
 
 using snapcheck::interceptor;

@@ -44,6 +44,9 @@ Interceptor* intercept_with(Interceptor* interceptor);
 /// The calling thread's. Null if it has none.
 [[nodiscard]] Interceptor* current_interceptor();
 
+/// The `thread_local` variable that holds it.
+[[nodiscard]] const void* place_of_the_interceptor();
+
 /// Switches interception off for a while.
 class Unintercepted {
  public:

@@ -3,6 +3,7 @@
 #include <Zydis/Zydis.h>
 
 #include <array>
+#include <string_view>
 
 namespace snapcheck::native {
 namespace {
@@ -47,6 +48,10 @@ Instruction::Instruction(const mcontext_t& machine, Address thread_pointer) {
                     (operand.actions & ~ZYDIS_OPERAND_ACTION_WRITE) != 0,
                     (operand.actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) != 0});
   }
+  // A store that goes round the cache is not ordered by the atomics around it.
+  if (std::string_view(ZydisMnemonicGetString(decoded.mnemonic)).find("movnt") !=
+      std::string_view::npos)
+    return;
   kind = Kind::ordinary;
   if ((decoded.attributes & ZYDIS_ATTRIB_HAS_LOCK) != 0 || decoded.mnemonic == ZYDIS_MNEMONIC_XCHG)
     kind = Kind::locked;

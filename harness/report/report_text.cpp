@@ -205,7 +205,9 @@ std::string properties_text(const Judgement& judgement, std::string_view program
                                       "more. {}",
                                       left_open,
                                       raced ? "Nothing holds of a program with a race."
-                                            : "--keep-going goes on."),
+                                      : std::ranges::any_of(judgement.violated(), ends_a_run)
+                                          ? "Mend this first."
+                                          : "--keep-going goes on."),
                           2);
 }
 

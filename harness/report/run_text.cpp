@@ -101,6 +101,8 @@ Rows step_rows(const History& history, const std::vector<StepId>& marked,
     add(fmt::format("{:>3}{}", id + 1, std::ranges::count(marked, id) != 0 ? "*" : ""),
         fmt::format("│ {:{}}  {}", history.steps[id].site->label, label_width,
                     describe(history, id) + tags[id]));
+    if (const std::string plain = touches_text(history.steps[id]); !plain.empty())
+      add("", "│   " + plain);
     if (op.span.end == id) add("", op.has_result() ? "└ returns " + result_text(op) : "└ returns");
   }
   return rows;
@@ -184,6 +186,9 @@ std::string order_text(const Execution& execution) {
       text += paragraph("  " + line + '.', 4);
     return text;
   }
+  if (execution.history.layout->real && !execution.broken.empty() &&
+      ends_a_run(execution.broken[0].property))
+    return {};
   const auto explanation = order_of(execution);
   if (!explanation || explanation->order.empty()) return {};
   return '\n' + paragraph(explanation->heading) + listed(explanation->order);

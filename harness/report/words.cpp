@@ -20,48 +20,6 @@ std::string_view verb_of(const Site& site, Access access) {
   return verbs[static_cast<std::size_t>(access)];
 }
 
-/// "; writes value; reads size, data", for the plain accesses of a step of real code.
-std::string touches_text(const Step& step) {
-  constexpr std::size_t most_named = 2;
-  std::string text;
-  for (const auto& [kind, verb] :
-       {std::pair{Touch::read, "reads"}, {Touch::write, "writes"}, {Touch::release, "frees"}}) {
-    std::vector<std::string_view> names;
-    for (const Touch& touch : step.touches->all()) {
-      // An element, or an offset into a block, is too much for a table.
-      const std::string_view name =
-          std::string_view(*touch.name).substr(0, touch.name->find_first_of("[+"));
-      if (touch.kind == kind && touch.manner == Touch::plain &&
-          std::ranges::count(names, name) == 0)
-        names.push_back(name);
-    }
-    if (names.empty()) continue;
-    text += fmt::format("; {} {}{}", verb,
-                        fmt::join(std::span(names).first(std::min(names.size(), most_named)), ", "),
-                        names.size() > most_named ? ", …" : "");
-  }
-  return text;
-}
-
-std::string access_text(const History& history, StepId id) {
-  const Step& step = history.steps[id];
-  const auto [place, outcome] = words_for(step, *history.layout);
-  const bool fence = step.access == Access::fence;
-  std::string text = place +
-                     (outcome.empty()                                         ? ""
-                      : fence && !step.site->mutated && !step.site->stands_in ? ", "
-                                                                              : " ") +
-                     outcome;
-  if (fence || step.site->is_fixed || !history.is_weak()) return text;
-  text += fmt::format(", {}", name_of(step.order));
-  if (const StepId source = history.source_of(id); step.reads())
-    text += source == initially ? ", initial" : fmt::format(", from {}", source + 1);
-  if (step.back == 0) return text;
-  return text + (step.reads()
-                     ? " (stale)"
-                     : fmt::format(" (takes effect before {})", history.first_passed_over(id) + 1));
-}
-
 }  // namespace
 
 std::string counted(std::uint64_t count, std::string_view noun) {
@@ -126,7 +84,44 @@ StepWords words_for(const Step& step, const Layout& layout) {
 
 std::string describe(const History& history, StepId id) {
   const Step& step = history.steps[id];
-  return access_text(history, id) + (step.touches != nullptr ? touches_text(step) : "");
+  const auto [place, outcome] = words_for(step, *history.layout);
+  const bool fence = step.access == Access::fence;
+  std::string text = place +
+                     (outcome.empty()                                         ? ""
+                      : fence && !step.site->mutated && !step.site->stands_in ? ", "
+                                                                              : " ") +
+                     outcome;
+  if (fence || step.site->is_fixed || !history.is_weak()) return text;
+  text += fmt::format(", {}", name_of(step.order));
+  if (const StepId source = history.source_of(id); step.reads())
+    text += source == initially ? ", initial" : fmt::format(", from {}", source + 1);
+  if (step.back == 0) return text;
+  return text + (step.reads()
+                     ? " (stale)"
+                     : fmt::format(" (takes effect before {})", history.first_passed_over(id) + 1));
+}
+
+std::string touches_text(const Step& step) {
+  constexpr std::size_t most_named = 2;
+  if (step.touches == nullptr) return {};
+  std::string text;
+  for (const auto& [kind, verb] :
+       {std::pair{Touch::read, "reads"}, {Touch::write, "writes"}, {Touch::release, "frees"}}) {
+    std::vector<std::string_view> names;
+    for (const Touch& touch : step.touches->all()) {
+      // An element, or an offset into a block, is too much for a table.
+      const std::string_view name =
+          std::string_view(*touch.name).substr(0, touch.name->find_first_of("[+"));
+      if (touch.kind == kind && touch.manner == Touch::plain &&
+          std::ranges::count(names, name) == 0)
+        names.push_back(name);
+    }
+    if (names.empty()) continue;
+    text += fmt::format("{} {} {}{}", text.empty() ? "then" : ";", verb,
+                        fmt::join(std::span(names).first(std::min(names.size(), most_named)), ", "),
+                        names.size() > most_named ? ", …" : "");
+  }
+  return text;
 }
 
 std::string describe(const Action& action, const Layout& layout) {

@@ -26,6 +26,9 @@ struct StepWords {
 [[nodiscard]] StepWords words_for(const Step& step, const Layout& layout);
 /// "A[0] := 2", "LL X → true". Under weak memory also the step's order, and the store that it read.
 [[nodiscard]] std::string describe(const History& history, StepId id);
+/// The plain accesses of a step of real code: "then reads size, data; writes size". Empty if it has
+/// none.
+[[nodiscard]] std::string touches_text(const Step& step);
 /// "write A[0]", "SC X"
 [[nodiscard]] std::string describe(const Action& action, const Layout& layout);
 /// "(2,4)", "returned", "pending" or "not begun".

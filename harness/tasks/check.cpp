@@ -121,7 +121,11 @@ Judgement check_as_given(const Problem& problem, const CheckOptions& options, Bu
   if (const auto looser = allowing_the_race(problem.memory, judgement.executions))
     return check_as_given({problem.model, problem.scenario, *looser}, options, budget);
   const auto reusing = reusing_blocks(problem, judgement.layout.get());
-  if (!reusing || judgement.verdict() != Verdict::holds) return judgement;
+  if (!reusing) return judgement;
+  if (judgement.verdict() != Verdict::holds) {
+    for (PropertyResult& result : judgement.properties) result.covered.reset();
+    return judgement;
+  }
   CheckOptions in_order = options;
   if (judgement.search == Search::rc11) in_order.search.reset();
   std::erase_if(in_order.names, [](const std::string& name) {

@@ -11,7 +11,7 @@ std::optional<FaultyRun> faulty_run(const Problem& problem, const Script& script
     runner.emplace(problem).replay(script);
     needs_search = true;
     // A deadlock can be certain before anyone waits, so a few more turns show the waiting.
-    const int turns = problem.model->is_real_code() ? 3 : 6;
+    const int turns = problem.model->is_real_code() ? 2 : 6;
     const int threads = problem.scenario.threads();
     Schedule rounds;
     for (int step = 0; step < turns * threads; ++step) rounds.push_back(step % threads);

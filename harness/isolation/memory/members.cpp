@@ -40,7 +40,7 @@ void find_variable(Entry scope, Dwarf_Addr address, std::optional<Entry>& found)
 /// The path to the member of `type` at `offset`. It stops short of a library's private names.
 std::string path_to(Entry type, std::size_t offset, Subscripts subscripts) {
   const auto joined = [](const std::string& outer, const std::string& inner) {
-    return outer + (inner.empty() || inner[0] == '[' ? "" : ".") + inner;
+    return outer + (inner.empty() || inner[0] == '[' || inner[0] == '+' ? "" : ".") + inner;
   };
   if (auto element = type_of(type); element && tag_of(type) == DW_TAG_array_type) {
     Dwarf_Word size = 0;
@@ -62,14 +62,16 @@ std::string path_to(Entry type, std::size_t offset, Subscripts subscripts) {
     const char* name = LIBDW(dwarf_diename)(&part);
     const std::string inner = path_to(*its_type, offset - *start, subscripts);
     if (name == nullptr) {
-      if (!inner.empty()) path = inner;
+      if (!inner.empty() && inner[0] != '+') path = inner;
     } else if (name[0] != '_' || (name[1] != '_' && name[1] != 'M')) {
       path = joined(name, inner);
     } else if (inner.starts_with('[') && name == std::string_view("_M_elems")) {
       path = inner;
     }
   });
-  return path;
+  return path.empty() && offset != 0 && subscripts == Subscripts::given
+             ? '+' + std::to_string(offset)
+             : path;
 }
 
 std::optional<Entry> class_of(const void* marker) {

@@ -6,7 +6,8 @@
 
 namespace snapcheck {
 
-/// Whether an element of an array is named as "words" or as "words[1]".
+/// Whether an element of an array is named as "words", or as "words[1]" and its parts as
+/// "words[1]+8".
 enum class Subscripts : bool { left_out, given };
 
 /// Such as "calls", or "stats.hits" for a member's member. `marker` is the address of a variable

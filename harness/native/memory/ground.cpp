@@ -152,7 +152,12 @@ void Ground::settle(Address object) {
     parts_.emplace(bytes.end, Part{bytes, {bytes_at(bytes.first), used}});
   };
   for (ThreadId t = 0; t <= builder; ++t) {
-    keep(thread_locals_of(t), real_thread_locals_.size());
+    // Each allocation reads this variable of snapcheck's, which is nothing to the program.
+    const Address ours = address_of(place_of_the_interceptor()) - real_pointer_ + thread_pointer(t);
+    const Span all = thread_locals_of(t);
+    for (const Span part : {Span{all.first, ours}, Span{ours + sizeof(void*), all.end}}) {
+      if (!part.empty()) keep(part, part.size());
+    }
     pages_.reserved.push_back({thread_pointer(t) - below_pointer_, thread_pointer(t)});
   }
   keep({heap_.first, heap_of(builder).first}, 0);
@@ -212,7 +217,7 @@ const std::string& Ground::name_of(Address address, const Block* block) {
   if (!name.empty()) return name;
   if (block == nullptr) return name = heap_.has(address) ? "the heap" : variable_name(address);
   if (start == object_) name = member_at(model_.marker, address - start, Subscripts::given);
-  if (!name.empty()) return name;
+  if (!name.empty() && name[0] != '+') return name;
   name = start == object_ ? "this"
                           : fmt::format("heap({})", block->origin != nullptr ? block->origin->label
                                                                              : "at start");

@@ -40,6 +40,8 @@ Exhibit::Frame frame_after(const History& history, int steps,
   const Operation& op = history.ops[step.op];
   frame.caption = fmt::format("Step {}, {} of {}: {}.", steps, step.site->label,
                               name_of(history.ops, step.op), describe(history, id));
+  if (const std::string plain = touches_text(step); !plain.empty())
+    frame.caption += " It " + plain + '.';
   if (op.span.end == id)
     frame.caption += op.has_result() ? " It returns " + fate_of(op) + '.' : " It returns.";
   if (step.access != Access::fence)
