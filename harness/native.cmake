@@ -19,10 +19,12 @@ add_library(snapcheck::native ALIAS snapcheck_native)
 
 # By way of -Wp the sanitizer's flag reaches the compiler and not the linker, which would add the
 # sanitizer's own runtime. GCC warns that the sanitizer knows no fences, and snapcheck does.
-set(native_flags -Wp,-fsanitize=thread -fno-builtin -U_FORTIFY_SOURCE -Wno-unknown-warning-option -Wno-tsan)
+# An optimizer drops reads and loops that only a race would make matter, so there is none.
+set(native_flags -O0 -Wp,-fsanitize=thread -fno-builtin -U_FORTIFY_SOURCE -Wno-unknown-warning-option -Wno-tsan)
 set(native_prelude "-include snapcheck/native_prelude.h")
 # The table by which the program calls a library is then not among the pages that are closed.
 set(native_link_flags -Wl,-z,now)
 list(TRANSFORM native_flags REPLACE "^-Wp,(.*)" "\\1" OUTPUT_VARIABLE flags)
-target_compile_options(snapcheck_native INTERFACE ${flags} "SHELL:${native_prelude}" -g -UNDEBUG)
+# CMake keeps only the first of two equal flags, so the models' -O2 cannot come after the -O0.
+target_compile_options(snapcheck_native INTERFACE -O2 ${flags} "SHELL:${native_prelude}" -g -UNDEBUG)
 target_link_options(snapcheck_native INTERFACE ${native_link_flags})

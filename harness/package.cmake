@@ -27,6 +27,8 @@ install(FILES ${PROJECT_BINARY_DIR}/snapcheckConfig.cmake
               ${PROJECT_BINARY_DIR}/snapcheckConfigVersion.cmake DESTINATION ${config_dir})
 
 list(JOIN model_flags " " pkg_flags)
+set(pkg_requires "absl_flat_hash_map absl_flat_hash_set absl_node_hash_map absl_strings absl_time fmt spdlog md4c-html")
+set(pkg_libraries "-lsnapcheck_main -lsnapcheck_algorithms -lsnapcheck -pthread")
 set(pkg_dir ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 file(RELATIVE_PATH up /prefix/${pkg_dir} /prefix)
 file(WRITE ${PROJECT_BINARY_DIR}/snapcheck.pc "\
@@ -34,25 +36,25 @@ prefix=\${pcfiledir}/${up}
 Name: snapcheck
 Description: ${PROJECT_DESCRIPTION}
 Version: ${PROJECT_VERSION}
-Requires: absl_flat_hash_map absl_flat_hash_set absl_node_hash_map absl_strings absl_time fmt spdlog md4c-html
+Requires: ${pkg_requires}
 Cflags: -I\${prefix}/${CMAKE_INSTALL_INCLUDEDIR} -std=c++20 ${pkg_flags}
-Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} -lsnapcheck_main -lsnapcheck_algorithms -lsnapcheck -pthread
+Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} ${pkg_libraries}
 ")
 install(FILES ${PROJECT_BINARY_DIR}/snapcheck.pc DESTINATION ${pkg_dir})
 
 if(TARGET snapcheck_native)
   install(TARGETS snapcheck_native EXPORT targets)
-  string(JOIN " " pkg_flags ${native_flags} ${native_prelude})
+  string(JOIN " " real_flags ${native_flags} ${native_prelude})
   # The hooks come first, or the linker would take the C library's functions in their place.
   file(WRITE ${PROJECT_BINARY_DIR}/snapcheck-native.pc "\
 prefix=\${pcfiledir}/${up}
-c_flags=-I\${prefix}/${CMAKE_INSTALL_INCLUDEDIR} -O2 -g -UNDEBUG ${pkg_flags}
+c_flags=-I\${prefix}/${CMAKE_INSTALL_INCLUDEDIR} -g -UNDEBUG ${real_flags}
 Name: snapcheck-native
 Description: snapcheck, for real C and C++
 Version: ${PROJECT_VERSION}
-Requires: snapcheck
-Cflags: ${pkg_flags}
-Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} -lsnapcheck_native -lZydis ${native_link_flags}
+Requires: ${pkg_requires}
+Cflags: -I\${prefix}/${CMAKE_INSTALL_INCLUDEDIR} -std=c++20 ${pkg_flags} ${real_flags}
+Libs: -L\${prefix}/${CMAKE_INSTALL_LIBDIR} -lsnapcheck_native ${pkg_libraries} -lZydis ${native_link_flags}
 ")
   install(FILES ${PROJECT_BINARY_DIR}/snapcheck-native.pc DESTINATION ${pkg_dir})
 endif()

@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp support/*.cpp)
+list(FILTER sources EXCLUDE REGEX "^native/")
 add_executable(snapcheck_tests ${sources})
 target_link_libraries(snapcheck_tests PRIVATE snapcheck_models snapcheck_internals GTest::gmock_main)
 target_compile_definitions(snapcheck_tests PRIVATE SNAPCHECK_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
@@ -20,6 +21,36 @@ set(slow *AtLength*:*/jayanti3_shared_b)
 set(discovery snapcheck_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 gtest_discover_tests(${discovery} TEST_FILTER -${slow} PROPERTIES TIMEOUT 600)
 gtest_discover_tests(${discovery} TEST_FILTER ${slow} PROPERTIES TIMEOUT 600 LABELS extended)
+
+# The hooks for real code take over functions of the C library, so its tests are a program apart.
+if(TARGET snapcheck_native)
+  file(GLOB code CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} native/code/*.cpp)
+  add_library(real_code_under_test OBJECT ${code})
+  target_include_directories(real_code_under_test PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(real_code_under_test PUBLIC snapcheck::native)
+  snapcheck_units(real_code_under_test .)
+  # The benchmark runs it.
+  add_executable(real_code_cases)
+  target_link_libraries(real_code_cases PRIVATE real_code_under_test snapcheck::main)
+
+  add_executable(native_tests native/against_the_shim_test.cpp native/cases_test.cpp support/support.cpp
+                              $<TARGET_OBJECTS:real_code_under_test>)
+  target_link_libraries(native_tests PRIVATE $<LINK_ONLY:snapcheck_native> snapcheck_library snapcheck_internals GTest::gmock_main)
+  target_compile_definitions(native_tests PRIVATE $<TARGET_PROPERTY:snapcheck_tests,COMPILE_DEFINITIONS>)
+  target_compile_options(native_tests PRIVATE -Og)
+  set_target_properties(native_tests PROPERTIES SNAPCHECK_DEBUG_MODEL ON)
+  
+  snapcheck_units(native_tests .)
+  gtest_discover_tests(native_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST TEST_FILTER -*AtLength* PROPERTIES TIMEOUT 600)
+  gtest_discover_tests(native_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST TEST_FILTER *AtLength* PROPERTIES TIMEOUT 600 LABELS extended)
+
+  add_executable(real_code ${PROJECT_SOURCE_DIR}/docs/example/real_code.cpp)
+  target_link_libraries(real_code PRIVATE snapcheck::main snapcheck::native)
+  set_target_properties(real_code PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_test(NAME RealCode.GivesTheSameVerdictsHoweverItIsBuilt
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/native/builds_test.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  set_tests_properties(RealCode.GivesTheSameVerdictsHoweverItIsBuilt PROPERTIES LABELS extended TIMEOUT 1800 COST 2 RESOURCE_LOCK build)
+endif()
 
 # The manual's examples, so that they are compiled and linted with everything else.
 foreach(example seqlock one_pass buckets)

@@ -22,11 +22,13 @@ Test = collections.namedtuple("Test", "name command timeout")
 
 
 def candidates(build):
-    with tempfile.NamedTemporaryFile() as listing:
-        subprocess.run([build / "tests/snapcheck_tests", "--gtest_list_tests", f"--gtest_output=json:{listing.name}"],
-                       stdout=subprocess.DEVNULL, check=True)
-        files = {f"--gtest_filter={suite['name']}.{test['name']}": test["file"]
-                 for suite in json.load(listing)["testsuites"] for test in suite["testsuite"]}
+    files = {}
+    for program in filter(Path.exists, (build / "tests/snapcheck_tests", build / "tests/native_tests")):
+        with tempfile.NamedTemporaryFile() as listing:
+            subprocess.run([program, "--gtest_list_tests", f"--gtest_output=json:{listing.name}"],
+                           stdout=subprocess.DEVNULL, check=True)
+            files |= {f"--gtest_filter={suite['name']}.{test['name']}": test["file"]
+                      for suite in json.load(listing)["testsuites"] for test in suite["testsuite"]}
     known = subprocess.check_output(["ctest", "--test-dir", build, "--show-only=json-v1", "-LE", "extended"], text=True)
     for test in json.loads(known[known.index("{"):])["tests"]:
         sources = [files.get(word, word) for word in test.get("command", []) if word in files or word.endswith("_test.py")]

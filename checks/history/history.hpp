@@ -128,9 +128,8 @@ struct Layout {
   struct Real {
     /// Keeps the steps' `touches` alive.
     std::shared_ptr<const void> owner;
-    /// Some thread has tried a lock without waiting, and so can tell that another holds it.
-    bool tries_locks = false;
-    /// Some thread has allocated while it could have been given a shared block that it had freed.
+
+    /// Some thread has allocated while it could have been given a shared block that had been freed.
     bool could_reuse = false;
   };
   std::optional<Real> real;

@@ -82,12 +82,7 @@ Executor::Executor(const ModelType& model)
   task_.thread = builder;
   Fiber& fiber = seated(builder);
   fiber.reset(build);
-  {
-    const absl::Cleanup settle = [&] {
-      ground_.settle(ending_.result.empty() ? 0 : ending_.result[0]);
-    };
-    give_turn(fiber);
-  }
+  give_turn(fiber);
   // Looking lines up changes snapcheck's own variables, which `settle` would have taken back.
   for (const auto& [block, frames] : std::exchange(built_, {})) {
     const auto user = std::ranges::find_if(
@@ -152,9 +147,14 @@ void Executor::give_turn(Fiber& fiber) {
   const std::shared_ptr<Sandbox> sandbox = Sandbox::shared();
   const gate::Duty duty(*this, task_.thread == builder ? nullptr : &ground_.pages(),
                         {ground_.thread_pointer(task_.thread), Span::of(fiber.stack())});
+  const Tripwires::Armed armed(tripwires_, task_.thread != builder);
   running = this;
   escaped_at_ = nullptr;
-  const absl::Cleanup over = [] { running = nullptr; };
+  if (task_.thread == builder) ground_.remember();
+  const absl::Cleanup over = [&] {
+    running = nullptr;
+    if (task_.thread == builder) ground_.settle(ending_.result.empty() ? 0 : ending_.result[0]);
+  };
   try {
     static_cast<void>(sandbox->give_turn(fiber, Sandbox::Rules::unwatched));
   } catch (const Misconduct& misconduct) {
@@ -286,10 +286,19 @@ void Executor::deposit(Address first, std::string_view data, const SourceLine* l
   put_own(first + data.size());
 }
 
-Address Executor::allocate(std::size_t size, std::size_t alignment) {
+std::size_t Executor::reusable(std::size_t size, std::size_t alignment) {
+  return task_.thread == builder
+             ? 0
+             : as_number(perform({Deed::count_reusable,
+                                  Span::of(std::max(alignment, alignof(std::max_align_t)), size),
+                                  nullptr}));
+}
+
+Address Executor::allocate(std::size_t size, std::size_t alignment, std::size_t passed_over) {
   alignment = std::max(alignment, alignof(std::max_align_t));
   if (task_.thread != builder)
-    return as_number(perform({Deed::allocate, Span::of(alignment, size), line()}));
+    return as_number(
+        perform({Deed::allocate, Span::of(alignment, size), line(), as_bytes(passed_over)}));
   const Address block = ground_.allocate(size, alignment);
   if (block == 0)
     refuse(fmt::format("allocates more than {} MB", Ground::megabytes_for_the_builder));
@@ -381,6 +390,9 @@ void Executor::on_crash(int signal, const mcontext_t& machine, Address fault) {
   catching([&] {
     if (signal == SIGABRT) crash("aborts");
     if (signal == SIGFPE) crash("makes an arithmetic error, such as a division by zero,");
+    if (const std::string_view name = tripwires_.at(machine.gregs[REG_RIP]); !name.empty())
+      refuse(fmt::format("comes to the instruction {}, whose result is not the program's to decide",
+                         name));
     if (signal == SIGILL || signal == SIGTRAP) crash("comes to a trap or an illegal instruction");
     const Fiber& own = *fibers()[task_.thread];
     if (own.overflows_at(bytes_at(fault))) refuse("uses more than 1 MB of stack");
@@ -392,9 +404,7 @@ void Executor::on_crash(int signal, const mcontext_t& machine, Address fault) {
     // A jump to nowhere leaves no instruction to decode, and no frames to name.
     const bool is_lost = fault == static_cast<Address>(machine.gregs[REG_RIP]);
     if (is_lost) throw Broken{memory_safe_id, "calls a function through a null or wild pointer."};
-    if (fault == 0 &&
-        Instruction(machine, gate::turn.thread_pointer).kind == Instruction::Kind::reads_the_clock)
-      refuse("reads a clock");
+
     throw Broken{memory_safe_id,
                  fmt::format("follows a {} pointer at {}.",
                              fault < page_bytes ? "null or wild" : "wild", text_of(*line()))};

@@ -10,6 +10,7 @@
 #include "harness/native/instruction.hpp"
 #include "harness/native/memory/workspace.hpp"
 #include "harness/native/request.hpp"
+#include "harness/native/tripwires.hpp"
 
 namespace snapcheck::native {
 
@@ -111,7 +112,9 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   /// For any memory, shared or not.
   [[nodiscard]] std::string fetch(Span bytes, const SourceLine* line);
   void deposit(Address first, std::string_view data, const SourceLine* line);
-  [[nodiscard]] Address allocate(std::size_t size, std::size_t alignment);
+  /// How many freed blocks it may be given, and how many of those it is not given.
+  [[nodiscard]] std::size_t reusable(std::size_t size, std::size_t alignment);
+  [[nodiscard]] Address allocate(std::size_t size, std::size_t alignment, std::size_t passed_over);
   void release(Address block);
   [[nodiscard]] std::size_t measure(Address block);
   /// `what` is a clause.
@@ -145,6 +148,7 @@ class alignas(page_bytes) Executor final : gate::Keeper {
 
   const ModelType& model_;
   Ground ground_;
+  Tripwires tripwires_;
   Task task_{};
   bool loosens_ = false;
   Deeds* deeds_ = nullptr;

@@ -49,9 +49,10 @@ class NativeFrontEnd final : public RealCode {
   Pause resume(OpId op, const Action& action, Reply reply, Rules /*rules*/) override {
     const ThreadId thread = problem_.scenario.ops[op].thread;
     const Situation situation = situation_of(reply);
-    const Shared before = shareds_[situation.shared];
+    Shared before = shareds_[situation.shared];
     const Known& known = stride_for(at_[thread], action, before.contents, situation);
     const Machine::Stride& stride = known.stride;
+    if (problem_.memory.reuses_blocks) forget_reused(before, *stride.touches);
     const bool is_still = std::exchange(at_[thread], stride.next) == stride.next &&
                           stride.contents == before.contents && !stride.touches->has_plain();
     const Shared after = problem_.memory.weak() ? Shared{stride.contents}
@@ -160,9 +161,11 @@ class NativeFrontEnd final : public RealCode {
     Trace trace{stride.exposed->all().empty() ? nullptr : stride.exposed};
     if (defined(stride.next)) {
       known.next = action_for(machine_->request_at(stride.next), stride.contents);
-      trace.pointers = machine_->pointers_at(stride.next);
+      if (collects_) trace.pointers = machine_->pointers_at(stride.next);
     }
-    for (const Touch& touch : stride.exposed->all()) trace.pointers.push_back(touch.address);
+    for (const Touch& touch : stride.exposed->all()) {
+      if (collects_) trace.pointers.push_back(touch.address);
+    }
     std::ranges::sort(trace.pointers);
     known.trace = traces_.number_of(trace);
     return strides_.emplace(key, std::move(known)).first->second;
@@ -172,10 +175,25 @@ class NativeFrontEnd final : public RealCode {
     shared.traces[thread] = known.trace;
     shared.contents =
         machine_->contents().collected(known.stride.contents, [&](const Block& block) {
-          return std::ranges::none_of(
-              shared.traces, [&](int trace) { return points_to(traces_[trace].pointers, block); });
+          return collects_ && std::ranges::none_of(shared.traces, [&](int trace) {
+                   return points_to(traces_[trace].pointers, block);
+                 });
         });
     return shared;
+  }
+
+  /// The allocator orders what was done to a block before what is done to it once it is handed out
+  /// again.
+  void forget_reused(Shared& shared, const Touches& step) {
+    for (int& number : shared.traces) {
+      Trace trace = traces_[number];
+      if (trace.exposed == nullptr) continue;
+      std::vector<Touch> left = trace.exposed->all();
+      if (std::erase_if(left, [&](const Touch& touch) { return step.allocates(touch); }) == 0)
+        continue;
+      trace.exposed = machine_->interned(std::move(left));
+      number = traces_.number_of(trace);
+    }
   }
 
   bool races(const Shared& shared, ThreadId thread, const Action& action, const Touches& touches) {
@@ -207,7 +225,7 @@ class NativeFrontEnd final : public RealCode {
     if (request.access() != Access::read && request.op != Op::nothing)
       action.operand = id_of(action.reg, request.operand);
     if (request.op == Op::compare_exchange) action.expected = id_of(action.reg, request.expected);
-    instance_.real().tries_locks |= request.role == Role::try_lock;
+
     // Locks and seq_cst atomics together allow only interleavings, unless there is a race.
     if (site.is_fixed && !problem_.memory.weak()) return action;
     action.order = request.order;
@@ -280,6 +298,9 @@ class NativeFrontEnd final : public RealCode {
   std::shared_ptr<Sandbox> sandbox_ = Sandbox::shared();
   Instance& instance_;
   const Problem& problem_ = instance_.problem();
+  /// Whether a shared block that has been freed is forgotten once no pointer to it is found.
+  /// Endless threads need that. Otherwise it is kept for good, since a pointer can be hidden.
+  bool collects_ = problem_.menu || problem_.memory.reuses_blocks;
   Loosening loosening_ = loosening_in(problem_.memory);
   std::shared_ptr<Machine> machine_ = Machine::of(*problem_.model, loosening_);
   std::array<StateId, max_threads> at_{};

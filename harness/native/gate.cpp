@@ -1,7 +1,6 @@
 #include "harness/native/gate.hpp"
 
 #include <asm/prctl.h>
-#include <sys/prctl.h>
 #include <sys/syscall.h>
 
 #include <array>
@@ -179,7 +178,7 @@ void open_up() {
   set_access(state.held, false);
   set_access(state.opened, false);
   set_access(state.borrowed, true);
-  if (turn.thread_pointer != 0) call_system(SYS_prctl, PR_SET_TSC, PR_TSC_ENABLE);
+
   state.held.count = state.opened.count = 0;
   state.entered = state.serving = state.stepping = state.all_open = false;
   errno = exchange_errno(0);
@@ -187,8 +186,8 @@ void open_up() {
 
 }  // namespace
 
-void set_access(Span pages, bool open) {
-  call_system(SYS_mprotect, pages.first, pages.size(), open ? PROT_READ | PROT_WRITE : PROT_NONE);
+void protect(Span pages, int access) {
+  call_system(SYS_mprotect, pages.first, pages.size(), access);
 }
 
 bool guards(Span bytes) { return state.reserved.overlap(bytes) || state.borrowed.overlap(bytes); }
@@ -233,8 +232,7 @@ void enter() {
   on_the_service_stack([] {
     exchange_errno(errno);
     state.entered = true;
-    // The processor's own clock then faults too.
-    if (turn.thread_pointer != 0) call_system(SYS_prctl, PR_SET_TSC, PR_TSC_SIGSEGV);
+
     set_access(state.borrowed, false);
     set_thread_pointer(state.seat_pointer);
     wipe_new_frames(true);

@@ -69,7 +69,11 @@ void hold_open(Span bytes);
 /// For work that hands memory to the system, which gets an error in place of a fault.
 void open_everything();
 
-void set_access(Span pages, bool open);
+/// As `mprotect`, which has a hook.
+void protect(Span pages, int access);
+inline void set_access(Span pages, bool open) {
+  protect(pages, open ? PROT_READ | PROT_WRITE : PROT_NONE);
+}
 /// Runs `work` with another thread pointer.
 void as_thread(Address thread_pointer, absl::FunctionRef<void()> work);
 

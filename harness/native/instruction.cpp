@@ -55,8 +55,6 @@ Instruction::Instruction(const mcontext_t& machine, Address thread_pointer) {
   kind = Kind::ordinary;
   if ((decoded.attributes & ZYDIS_ATTRIB_HAS_LOCK) != 0 || decoded.mnemonic == ZYDIS_MNEMONIC_XCHG)
     kind = Kind::locked;
-  if (decoded.mnemonic == ZYDIS_MNEMONIC_RDTSC || decoded.mnemonic == ZYDIS_MNEMONIC_RDTSCP)
-    kind = Kind::reads_the_clock;
 
   constexpr greg_t backwards = 0x400;
   if ((decoded.attributes & ZYDIS_ATTRIB_HAS_REP) == 0 ||
@@ -69,6 +67,24 @@ Instruction::Instruction(const mcontext_t& machine, Address thread_pointer) {
   if (kind == Kind::copy && uses[1].bytes.has(uses[0].bytes.first) &&
       uses[0].bytes != uses[1].bytes)
     kind = Kind::unknown;
+}
+
+std::string_view Instruction::outside_source_at(Address place, Address function) {
+  ZydisDecoder decoder;
+  ZydisDecodedInstruction decoded{};
+  ZydisDecoderInit(&decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
+  Address at = function;
+  for (; at <= place; at += decoded.length) {
+    if (!ZYAN_SUCCESS(ZydisDecoderDecodeInstruction(&decoder, nullptr, bytes_at(at),
+                                                    ZYDIS_MAX_INSTRUCTION_LENGTH, &decoded)))
+      return {};
+  }
+  constexpr std::array sources{ZYDIS_MNEMONIC_RDTSC,  ZYDIS_MNEMONIC_RDTSCP, ZYDIS_MNEMONIC_RDRAND,
+                               ZYDIS_MNEMONIC_RDSEED, ZYDIS_MNEMONIC_RDPID,  ZYDIS_MNEMONIC_SYSCALL,
+                               ZYDIS_MNEMONIC_XBEGIN};
+  return std::ranges::count(sources, decoded.mnemonic) != 0
+             ? ZydisMnemonicGetString(decoded.mnemonic)
+             : "";
 }
 
 void Instruction::skip(mcontext_t& machine) const {

@@ -4,6 +4,8 @@
 #include <absl/container/inlined_vector.h>
 #include <ucontext.h>
 
+#include <string_view>
+
 #include "harness/native/span.hpp"
 
 namespace snapcheck::native {
@@ -21,13 +23,17 @@ struct Instruction {
     /// `rep movs` and `rep stos`. `uses` has all that they write, and then all that they read.
     copy,
     fill,
-    reads_the_clock,
+
     /// Its `uses` are not known, as for a gather.
     unknown,
   };
 
   /// The one at which `machine` has stopped.
   Instruction(const mcontext_t& machine, Address thread_pointer);
+
+  /// The name of the instruction at `place`, if its result comes from outside the program, as that
+  /// of `rdtsc` does. Otherwise it is empty. `function` is the start of the code that it is in.
+  [[nodiscard]] static std::string_view outside_source_at(Address place, Address function);
 
   /// Leaves `machine` as it would be after a copy or a fill.
   void skip(mcontext_t& machine) const;

@@ -52,6 +52,13 @@ void list_functions(Entry scope, std::map<Dwarf_Addr, Entry>& functions) {
   });
 }
 
+const std::pair<const Dwarf_Addr, Entry>* function_in(Entry unit, Dwarf_Addr address) {
+  const auto [entry, fresh] = known->functions.try_emplace(unit.addr);
+  if (fresh) list_functions(unit, entry->second);
+  const auto after = entry->second.upper_bound(address);
+  return after != entry->second.begin() ? &*std::prev(after) : nullptr;
+}
+
 using Position = std::pair<std::string, int>;
 
 /// Adds where each function that is inlined at `address` was called, outermost first.
@@ -79,10 +86,8 @@ std::vector<Position> positions_of(Address instruction) {
     if (LIBDW(dwarf_haspc)(&unit, address) != 1 ||
         LIBDW(dwarf_getsrcfiles)(&unit, &files, nullptr) != 0)
       return false;
-    const auto [entry, fresh] = known->functions.try_emplace(unit.addr);
-    if (fresh) list_functions(unit, entry->second);
-    if (const auto after = entry->second.upper_bound(address); after != entry->second.begin())
-      add_calls(std::prev(after)->second, address, files, positions);
+    if (const auto* function = function_in(unit, address))
+      add_calls(function->second, address, files, positions);
     // Code that the compiler has merged from several lines has line 0. An earlier line is near
     // enough.
     constexpr Dwarf_Addr nearby = 64;
@@ -107,8 +112,7 @@ Place look_up(Address instruction) {
     const bool users = is_users(file);
     if (users) place.line = &named(file, number);
     place.is_known = place.is_known || !has_any(file, {"harness/"});
-    place.is_timed_wait =
-        !users && has_any(file, {"mutex", "condition_variable", "timed_wait.h", "semaphore"});
+    place.header = users ? "" : std::filesystem::path(file).filename().string();
   }
   return place;
 }
@@ -134,6 +138,19 @@ Place place_of(Address instruction) {
   return known->places[instruction] = look_up(instruction);
 }
 
+Address function_with(Address code) {
+  static const debug_info::File file = debug_info::file_with(bytes_at(code));
+  Address start = 0;
+  debug_info::find_unit(file, [&](Entry unit) {
+    const auto* function = LIBDW(dwarf_haspc)(&unit, code - file.base) == 1
+                               ? function_in(unit, code - file.base)
+                               : nullptr;
+    if (function != nullptr) start = function->first + file.base;
+    return start != 0;
+  });
+  return start;
+}
+
 void find_frame(absl::FunctionRef<bool(Address)> visit) {
   _Unwind_Backtrace(
       [](_Unwind_Context* frame, void* given) {
@@ -145,6 +162,12 @@ void find_frame(absl::FunctionRef<bool(Address)> visit) {
         return over ? _URC_END_OF_STACK : _URC_NO_REASON;
       },
       &visit);
+}
+
+std::string header_of_the_caller() {
+  Place caller;
+  find_frame([&](Address instruction) { return (caller = place_of(instruction)).is_known; });
+  return caller.header;
 }
 
 const SourceLine* of_the_caller() {

@@ -17,9 +17,10 @@ struct Place {
   /// Null if it has no line of the user's.
   const SourceLine* line = nullptr;
   Owner owner = Owner::program;
+  /// It has a source file, which is not one of snapcheck's.
   bool is_known = false;
-  /// It is in one of the standard library's waits with a time limit.
-  bool is_timed_wait = false;
+  /// The header of the standard library that it is in, if any, such as "shared_mutex".
+  std::string header = {};
 };
 
 /// Loads what the rest needs, which must not happen in a service.
@@ -28,10 +29,16 @@ void prepare();
 /// What these return lasts as long as the program.
 [[nodiscard]] const SourceLine& named(const std::string& file, int number);
 [[nodiscard]] Place place_of(Address instruction);
+/// Where the function starts, or the piece of it, that has an address of the executable. 0 if that
+/// is not known.
+[[nodiscard]] Address function_with(Address code);
 
 /// Calls `visit` with an instruction of each frame of the caller, innermost first, until it returns
 /// true.
 void find_frame(absl::FunctionRef<bool(Address)> visit);
+
+/// `Place::header` of the innermost frame that is not snapcheck's or a compiled library's.
+[[nodiscard]] std::string header_of_the_caller();
 
 /// Null if no frame has a line.
 [[nodiscard]] const SourceLine* of_the_caller();

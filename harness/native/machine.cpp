@@ -135,16 +135,14 @@ Machine::Stride Machine::step(StateId from, ContentsId start, const Input& input
   const auto start_over = [&] {
     workspace = std::make_unique<Workspace>(contents_, start, state.thread, input.reuses_blocks);
     if (asked.op == Op::nothing) return;
-    workspace->access_atomically(asked.bytes, effect.stored, input.overtaken,
-                                 asked.role == Role::loosened ? Touch::loosened : Touch::atomic,
-                                 asked.line);
+    workspace->access_atomically(asked, effect.stored, input.overtaken);
     stride.contents = workspace->contents();
   };
   try {
     start_over();
     // A mutex that has the thread's own mark may be a recursive one, which the hook must see to.
     if (traits_of(asked.role).waits && !effect.succeeded &&
-        (asked.role != Role::lock || input.found != asked.operand)) {
+        (asked.op != Op::compare_exchange || input.found != asked.operand)) {
       stride.next = from;
     } else {
       const Edge root{-1 - from, answer.found + (input.spurious ? '!' : '.')};

@@ -58,6 +58,7 @@ class Machine {
   [[nodiscard]] const Request& request(RequestId id) const { return requests_[id]; }
   /// Those in the thread's image.
   [[nodiscard]] const Pointers& pointers_at(StateId id) const { return states_[id].pointers; }
+  [[nodiscard]] const Touches* interned(std::vector<Touch> touches);
   [[nodiscard]] Contents& contents() { return contents_; }
 
  private:
@@ -86,8 +87,6 @@ class Machine {
   /// Null if the tree lacks the answers that `workspace` gives.
   Node* walk(Edge edge, Workspace& workspace);
   Node& learn(Edge edge, const State& state, const Answer& answer, Workspace& workspace);
-  const Touches* interned(std::vector<Touch> touches);
-
   std::shared_ptr<Executor> executor_;
   Loosening loosening_;
   Contents contents_{executor_->ground()};

@@ -17,9 +17,11 @@ RoleTraits traits_of(Role role) {
   switch (role) {
     case Role::weak_cas: return {.verb = "weak CAS", .is_fickle = true};
     case Role::lock: return {.verb = "lock", .waits = true, .locks = 1};
-    case Role::try_lock: return {.verb = "try to lock", .locks = 1};
+    case Role::try_lock: return {.verb = "try to lock", .is_fickle = true, .locks = 1};
     case Role::unlock: return {.verb = "unlock", .locks = -1};
     case Role::join_waiters: return {"begin to wait on"};
+    case Role::join_briefly: return {.verb = "begin to wait on", .locks = 1};
+    case Role::leave_waiters: return {.verb = "stop waiting on", .locks = -1};
     case Role::sleep: return {.verb = "wake from", .waits = true};
     case Role::notify: return {"notify"};
     case Role::claim: return {"test"};
@@ -28,8 +30,9 @@ RoleTraits traits_of(Role role) {
     case Role::poll: return {"polls"};
     case Role::local: return {"uses a local atomic"};
     case Role::wakes_early: return {.verb = "spurious?", .is_fickle = true};
-    case Role::ends_in_time: return {.verb = "woken in time?", .is_fickle = true};
+
     case Role::passes_over: return {.verb = "pass over a waiter?", .is_fickle = true};
+    case Role::passes_a_block: return {.verb = "pass over a freed block?", .is_fickle = true};
     default: return {};
   }
 }
@@ -65,8 +68,11 @@ Effect effect_of(const Request& request, std::string_view found, bool spurious) 
     case Op::exchange: return {true, request.operand};
     case Op::compare_exchange:
       return found == request.expected && !spurious ? Effect{true, request.operand} : Effect{false};
-    case Op::share: return (old & operand) == 0 ? stores(old + 1) : Effect{false};
-    case Op::unshare: return old == 0 ? Effect{false} : stores((old & operand) != 0 ? 0 : old - 1);
+    case Op::share:
+      return old >> writer_shift == 0 && !spurious ? stores(old + operand) : Effect{false};
+    case Op::unshare:
+      if (found == request.expected) return stores(0);
+      return old / operand % (1 << reader_bits) != 0 ? stores(old - operand) : Effect{false};
     case Op::await_clear: return {(old & operand) == 0};
     default: return stores(updated(request.op, old, operand));
   }

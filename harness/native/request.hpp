@@ -20,13 +20,19 @@ enum class Op : std::uint8_t {
   bit_or,
   bit_xor,
   bit_nand,
-  /// Adds 1, and fails if some bit of the operand is set.
+  /// For a reader-writer lock, as `reader_bits` says. Adds the operand, and fails if there is a
+  /// writer.
   share,
-  /// Clears the word if some bit of the operand is set, and otherwise takes 1 away. It fails on 0.
+  /// Clears the word if it is the expected one, and otherwise takes the operand away, if it can.
   unshare,
   /// A load that fails if some bit of the operand is set.
   await_clear,
 };
+
+/// The word of a reader-writer lock has a small count for each thread that reads, and above those
+/// the mark of the thread that writes.
+inline constexpr int reader_bits = 3;
+inline constexpr int writer_shift = reader_bits * max_threads;
 
 /// What the operation is for.
 enum class Role : std::uint8_t {
@@ -40,6 +46,9 @@ enum class Role : std::uint8_t {
   try_lock,
   unlock,
   join_waiters,
+  /// A wait with a time limit is among the waiters from one of these to the other.
+  join_briefly,
+  leave_waiters,
   sleep,
   notify,
   claim,
@@ -49,8 +58,9 @@ enum class Role : std::uint8_t {
   poll,
   local,
   wakes_early,
-  ends_in_time,
+
   passes_over,
+  passes_a_block,
 };
 
 struct RoleTraits {

@@ -73,7 +73,9 @@ StepWords words_for(const Step& step, const Layout& layout) {
   const std::string place =
       simple ? reg.name : fmt::format("{} {}", verb_of(*step.site, step.access), reg.name);
   if (step.site->is_fixed)
-    return {fmt::format("{} {}", step.site->verb, reg.name), step.succeeded ? "" : "(blocked)"};
+    return {fmt::format("{} {}", step.site->verb, reg.name), step.succeeded  ? ""
+                                                             : step.spurious ? "fails spuriously"
+                                                                             : "(blocked)"};
   if (!step.succeeded) return {place, step.spurious ? "fails spuriously" : "fails"};
   if (step.access == Access::exchange)
     return {place,

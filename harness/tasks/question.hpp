@@ -36,9 +36,9 @@ void require_answerable(const MemoryOrders& memory, const std::vector<std::strin
 [[nodiscard]] std::optional<MemoryOrders> allowing_the_race(MemoryOrders memory,
                                                             std::span<const Execution> runs);
 
-/// So that a use after free shows, the heap of real code hands out no block to which a pointer is
-/// left. That hides ABA. So a pass must stand under these orders too, if there are any: at seq_cst,
-/// with each shared block handed out again at once.
+/// So that a use after free shows, the heap of real code hands out no shared block /// again. That
+/// hides ABA. So a pass must stand under these orders too, if there are any: at seq_cst, where each
+/// allocation may get any freed block.
 [[nodiscard]] std::optional<MemoryOrders> reusing_blocks(const Problem& problem, const Layout* met);
 
 /// The problem with its runs following RC11, at the orders that the model and `--memory` give.

@@ -150,7 +150,7 @@ void Enumeration::give_up(ThreadId t, std::string gap) {
 void Enumeration::look_back(ThreadId t) {
   const StepId last = execution_.last();
   const Action& next = execution_.state_of(t).next;
-  Round round(foresight_.locks_show());
+  Round round;
   int rounds = 0;
   for (StepId first = last; defined(first); first = execution_[first].previous) {
     const PartialExecution::Taken& taken = execution_[first];

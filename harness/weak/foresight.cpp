@@ -21,11 +21,6 @@ std::vector<RegisterSet> Foresight::stores_now_known() const {
   return stores;
 }
 
-bool Foresight::tries_locks() const {
-  const std::optional<Layout::Real>& real = locals_.instance().layout()->real;
-  return real && real->tries_locks;
-}
-
 void Foresight::note_value(RegisterId reg, ValueId value) {
   is_stored_[reg].resize(std::max<std::size_t>(is_stored_[reg].size(), value + 1));
   is_stored_[reg][value] = true;
@@ -85,7 +80,6 @@ bool Foresight::behave_alike(Pair pair) {
 void Foresight::begin_pass() {
   gave_way_ = false;
   stores_from_ = stores_now_known();
-  locks_show_ = tries_locks();
 }
 
 bool Foresight::stood() {

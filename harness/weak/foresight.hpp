@@ -40,14 +40,9 @@ class Foresight {
     return known == round_loads_.end() ? nullptr : known->second;
   }
 
-  /// Whether some thread is predicted to try a lock, and so to see whether another holds it.
-  [[nodiscard]] bool locks_show() const { return locks_show_; }
-
   void begin_pass();
   /// Whether a prediction of this pass is already known to be wrong, so the pass will not count.
-  [[nodiscard]] bool gave_way() const {
-    return gave_way_ || stores_now_known() != stores_from_ || tries_locks() != locks_show_;
-  }
+  [[nodiscard]] bool gave_way() const { return gave_way_ || stores_now_known() != stores_from_; }
   /// At the end of a pass: whether all its predictions were right, so that the pass counts.
   [[nodiscard]] bool stood();
 
@@ -56,7 +51,7 @@ class Foresight {
 
   /// By operation: what it, or a later one of its thread, has asked to store to.
   [[nodiscard]] std::vector<RegisterSet> stores_now_known() const;
-  [[nodiscard]] bool tries_locks() const;
+
   void note_value(RegisterId reg, ValueId value);
   [[nodiscard]] bool behave_alike(Pair pair);
 
@@ -70,7 +65,7 @@ class Foresight {
   /// For each pair, `value_count_` when it was last found alike. `undefined` if it is not alike.
   absl::flat_hash_map<Pair, int> verdicts_;
   absl::flat_hash_map<std::pair<const Site*, RegisterId>, const Site*> round_loads_;
-  bool locks_show_ = false;
+
   bool gave_way_ = false;
 };
 

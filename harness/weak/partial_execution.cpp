@@ -42,7 +42,7 @@ bool PartialExecution::extend(ThreadId t, int place, bool spurious) {
   const Step step =
       step_for(state, reply, real_ != nullptr ? undefined : locals_.edge(at_[t], reply).written);
   // A CAS that fails anyway has no other way to go.
-  if (spurious && step.reads() && step.read != action.expected) return false;
+  if (spurious && defined(action.expected) && step.read != action.expected) return false;
   if (!graph_.add(memory_event(step, t), place)) return false;
   const LocalEdge edge = locals_.edge(at_[t], reply);
   taken_.push_back({at_[t], edge.to, &action, reply, edge.written, edge.result, latest_[t],

@@ -1,9 +1,8 @@
 // What one round of a loop does, gathered from its last event back to its first.
 //
 // A round that takes a lock and gives it back counts as no change. Cutting it out takes away only
-// synchronization, and the waiting of others. That is not so once some thread *tries* a lock, and
-// can tell that it was held. Nor is it so of a round that gives a lock back and then takes it
-// again.
+// synchronization and the waiting of others, and a try_lock that it made fail can fail spuriously
+// instead. That is not so of a round that gives a lock back and then takes it again.
 #pragma once
 
 #include <absl/container/inlined_vector.h>
@@ -14,8 +13,6 @@ namespace snapcheck {
 
 class Round {
  public:
-  explicit Round(bool locks_show) : locks_show_(locks_show) {}
-
   /// The event before those that it has.
   void add(const PartialExecution::Taken& taken, const GraphEvent& event) {
     const Aftermath& aftermath = taken.aftermath;
@@ -24,7 +21,7 @@ class Round {
         touches_plain_data || (aftermath.touches != nullptr && aftermath.touches->has_plain());
     changes_ = changes_ || aftermath.changes_memory;
     if (!taken.changes_memory) return;
-    const int locks = locks_show_ ? 0 : taken.action->site->locks;
+    const int locks = taken.action->site->locks;
     const auto* given_back = std::ranges::find(unlocked_, event.reg);
     if (locks < 0) {
       unlocked_.push_back(event.reg);
@@ -41,7 +38,6 @@ class Round {
   bool is_spurious = false;
 
  private:
-  bool locks_show_;
   bool changes_ = false;
   absl::InlinedVector<RegisterId, 2> unlocked_;
 };

@@ -49,9 +49,10 @@ TEST_P(Manual, CommandsDoWhatItSays) {
       fence = line.substr(3);
     } else if (fence == "sh" && !builds_snapcheck(line) && !is_run_elsewhere(line, GetParam())) {
       const std::size_t comment = line.find("# exit ");
-      const CommandResult result =
-          shell(absl::StrReplaceAll(line, {{"./run docs/example/one_pass.cpp", "build/one_pass"},
-                                           {"./run docs/example/buckets.cpp", "build/buckets"}}));
+      const CommandResult result = shell(
+          absl::StrReplaceAll(line, {{"./run docs/example/one_pass.cpp", "build/one_pass"},
+                                     {"./run docs/example/buckets.cpp", "build/buckets"},
+                                     {"./run docs/example/real_code.cpp", "build/real_code"}}));
       EXPECT_EQ(result.status, comment == std::string::npos ? 0 : line[comment + 7] - '0') << line;
       printed = result.output;
     } else if (fence == "output" && line != "...") {
@@ -96,7 +97,8 @@ TEST(Properties, EachCommandBreaksThePropertyThatItStandsUnderAtLength) {
 
 TEST(Examples, AreShownAsTheyAreBuilt) {
   for (const auto& [page, example] :
-       {std::pair{"README.md", "one_pass"}, std::pair{"docs/objects.md", "buckets"}}) {
+       {std::pair{"README.md", "one_pass"}, std::pair{"docs/objects.md", "buckets"},
+        std::pair{"docs/real-code.md", "real_code"}}) {
     const std::vector<std::string> parts = absl::StrSplit(read_file(source(page)), "```cpp\n");
     ASSERT_GT(parts.size(), 1);
     for (const std::string& part : std::span(parts).subspan(1)) {

@@ -238,6 +238,20 @@ TAKE_OVER(int, strncmp, const char* one, const char* other, std::size_t most) {
                                               : next_strncmp(one, other, most);
 }
 
+TAKE_OVER(const char*, strchr, const char* text, int wanted) {
+  return is_guarded(text)
+             ? static_cast<const char*>(hook_memchr(text, wanted, hook_strlen(text) + 1))
+             : next_strchr(text, wanted);
+}
+
+TAKE_OVER(const char*, strrchr, const char* text, int wanted) {
+  if (!is_guarded(text)) return next_strrchr(text, wanted);
+  for (std::size_t at = hook_strlen(text) + 1; at-- > 0;) {
+    if (text[at] == static_cast<char>(wanted)) return text + at;
+  }
+  return nullptr;
+}
+
 TAKE_OVER(void*, strcpy, char* to, const char* from) {
   return is_guarded(to) || is_guarded(from) ? move(to, from, 0, length_of(from, SIZE_MAX) + 1)
                                             : next_strcpy(to, from);

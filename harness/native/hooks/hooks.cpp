@@ -29,7 +29,8 @@ Request request_for(const Asking& asking, const SourceLine* line) {
 bool act_on_a_local(const Asking& asking) {
   bool succeeded = false;
   do {
-    const bool spurious = chooses(asking.role == Role::weak_cas ? Role::wakes_early : Role::local);
+    const bool spurious =
+        chooses(traits_of(asking.role).is_fickle ? Role::wakes_early : Role::local);
     executor().serve([&] {
       char* place = bytes_at(address_of(asking.place));
       const std::string found(place, asking.size);
@@ -45,8 +46,12 @@ bool act_on_a_local(const Asking& asking) {
 class RealInterceptor final : public Interceptor {
   void* allocate(std::size_t size, std::size_t alignment) override {
     finish_loose_accesses();
+    std::size_t reusable = 0;
+    executor().serve([&] { reusable = executor().reusable(size, alignment); });
+    std::size_t passed_over = 0;
+    while (passed_over < reusable && chooses(Role::passes_a_block)) ++passed_over;
     Address block = 0;
-    executor().serve([&] { block = executor().allocate(size, alignment); });
+    executor().serve([&] { block = executor().allocate(size, alignment, passed_over); });
     return bytes_at(block);
   }
 
@@ -125,10 +130,10 @@ bool chooses(Role role) {
 
 WordFound step_on(const volatile void* word, const OnAWord& how) {
   Word found = 0;
-  const bool succeeded =
-      take_step({how.op, how.role, word, sizeof found, how.op == Op::load ? nullptr : &how.operand,
-                 how.op == Op::compare_exchange ? &how.expected : nullptr, &found, how.order,
-                 how.role == Role::claim ? how.order : MemoryOrder::relaxed, how.subject});
+  const bool succeeded = take_step(
+      {how.op, how.role, word, sizeof found, how.op == Op::load ? nullptr : &how.operand,
+       how.op == Op::compare_exchange || how.op == Op::unshare ? &how.expected : nullptr, &found,
+       how.order, how.role == Role::claim ? how.order : MemoryOrder::relaxed, how.subject});
   return {found, succeeded};
 }
 

@@ -9,14 +9,17 @@
 #include <memory>
 #include <mutex>
 
+#include "harness/native/lines.hpp"
+
 namespace snapcheck::native {
 namespace {
 
 using enum MemoryOrder;
 
-constexpr Word for_writing = 1 << 16;
-
 Word own_mark() { return executor().thread() + 1; }
+
+Word writers_mark() { return own_mark() << writer_shift; }
+Word readers_unit() { return Word{1} << reader_bits * executor().thread(); }
 
 int kind_of(const pthread_mutex_t* mutex) {
   constexpr int kinds = 4;
@@ -36,10 +39,22 @@ void give_back(volatile void* word) {
 }
 
 bool share(pthread_rwlock_t* lock, Role role) {
-  while (!step_on(lock, {Op::share, role, for_writing, acquire}).succeeded) {
-    if (role == Role::try_lock) return false;
-  }
+  const WordFound attempt = step_on(lock, {Op::share, role, readers_unit(), acquire});
+  const Word held = attempt.found / readers_unit() % (1 << reader_bits);
+  if (held == 0 || !attempt.succeeded) return attempt.succeeded;
+  // POSIX lets a thread read again while it reads, and C++ does not.
+  bool is_cpp = false;
+  executor().serve([&] { is_cpp = lines::header_of_the_caller() == "shared_mutex"; });
+  if (is_cpp) crash("locks a shared_mutex that it already holds");
+  if (held + 1 == 1 << reader_bits) refuse("holds a lock for reading more than 7 times over");
   return true;
+}
+
+bool take_for_writing(pthread_rwlock_t* lock, Role role) {
+  // There, a writer that only waits keeps the readers out.
+  if (lock->__data.__flags == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
+    refuse("uses a reader-writer lock that prefers writers");
+  return take(lock, role, writers_mark());
 }
 
 int unless(bool succeeded, int error) { return succeeded ? 0 : error; }
@@ -123,17 +138,17 @@ TAKE_OVER(int, pthread_rwlock_clockrdlock, pthread_rwlock_t* lock, clockid_t clo
 }
 
 TAKE_OVER(int, pthread_rwlock_wrlock, pthread_rwlock_t* lock) {
-  return makes_steps(lock) ? unless(take(lock, Role::lock, for_writing), EBUSY)
+  return makes_steps(lock) ? unless(take_for_writing(lock, Role::lock), EBUSY)
                            : next_pthread_rwlock_wrlock(lock);
 }
 
 TAKE_OVER(int, pthread_rwlock_trywrlock, pthread_rwlock_t* lock) {
-  return makes_steps(lock) ? unless(take(lock, Role::try_lock, for_writing), EBUSY)
+  return makes_steps(lock) ? unless(take_for_writing(lock, Role::try_lock), EBUSY)
                            : next_pthread_rwlock_trywrlock(lock);
 }
 
 TAKE_OVER(int, pthread_rwlock_timedwrlock, pthread_rwlock_t* lock, const timespec* end) {
-  return makes_steps(lock) ? unless(take(lock, Role::try_lock, for_writing), ETIMEDOUT)
+  return makes_steps(lock) ? unless(take_for_writing(lock, Role::try_lock), ETIMEDOUT)
                            : next_pthread_rwlock_timedwrlock(lock, end);
 }
 
@@ -145,8 +160,9 @@ TAKE_OVER(int, pthread_rwlock_clockwrlock, pthread_rwlock_t* lock, clockid_t clo
 
 TAKE_OVER(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
   if (!makes_steps(lock)) return next_pthread_rwlock_unlock(lock);
-  if (!step_on(lock, {Op::unshare, Role::unlock, for_writing, release}).succeeded)
-    crash("unlocks a lock that nobody holds");
+  if (!step_on(lock, {Op::unshare, Role::unlock, readers_unit(), release, writers_mark()})
+           .succeeded)
+    crash("unlocks a lock that it does not hold");
   return 0;
 }
 

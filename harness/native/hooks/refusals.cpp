@@ -55,6 +55,7 @@ TAKE_OVER(int, pthread_create, pthread_t* thread, const pthread_attr_t* how, voi
   }
 REFUSED(thrd_create, is_real_code, starts_a_thread)
 REFUSED(fork, is_real_code, starts_a_thread)
+REFUSED(pthread_exit, is_real_code, "ends its thread")
 REFUSED(pthread_kill, in_a_turn, "sends a signal to a thread")
 REFUSED(rand, in_a_turn, draws)
 REFUSED(random, in_a_turn, draws)

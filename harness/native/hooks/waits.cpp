@@ -51,6 +51,13 @@ struct Queue {
   void sleep() const {
     step_on(word, {Op::await_clear, Role::sleep, own_bit(), order, 0, subject});
   }
+  /// A wait with a time limit. Whether it was notified, and so took a wake-up that another might
+  /// have had.
+  [[nodiscard]] bool pass_through() const {
+    step_on(word, {Op::bit_or, Role::join_briefly, own_bit(), order, 0, subject});
+    return (step_on(word, {Op::bit_and, Role::leave_waiters, ~own_bit(), order, 0, subject}).found &
+            own_bit()) == 0;
+  }
   [[nodiscard]] int wake_all() const {
     return std::popcount(step_on(word, {Op::bit_and, Role::notify, 0, order, 0, subject}).found);
   }
@@ -80,14 +87,15 @@ int time_out(const timespec* end) {
 int wait_on(pthread_cond_t* condition, pthread_mutex_t* mutex, const timespec* end) {
   // A read, in case it has been freed.
   static_cast<void>(*reinterpret_cast<volatile char*>(condition));
-  const bool ends_early = chooses(end != nullptr ? Role::ends_in_time : Role::wakes_early);
+  const bool ends_early = chooses(Role::wakes_early);
   const Queue queue{condition, relaxed};
   const bool sleeps = end == nullptr && !ends_early;
   if (sleeps) queue.join();
   unlock_mutex(mutex);
   if (sleeps) queue.sleep();
+  const bool times_out = end != nullptr && !ends_early && !queue.pass_through();
   lock_mutex(mutex, Role::lock);
-  return end != nullptr && !ends_early ? time_out(end) : 0;
+  return times_out ? time_out(end) : 0;
 }
 
 long failing_with(int error) {
@@ -96,14 +104,14 @@ long failing_with(int error) {
 }
 
 long futex_wait(const Word* word, Word expected, const timespec* end) {
-  if (chooses(end != nullptr ? Role::ends_in_time : Role::wakes_early)) return 0;
+  if (chooses(Role::wakes_early)) return 0;
   const Queue queue{word, acq_rel};
   if (end == nullptr) queue.join();
   if (step_on(word, {Op::load, Role::claim}).found != expected) {
     if (end == nullptr) queue.leave();
     return failing_with(EAGAIN);
   }
-  if (end != nullptr) return failing_with(time_out(end));
+  if (end != nullptr) return queue.pass_through() ? 0 : failing_with(time_out(end));
   queue.sleep();
   return 0;
 }
@@ -187,9 +195,9 @@ TAKE_OVER(int, clock_nanosleep, clockid_t clock, int flags, const timespec* time
 TAKE_OVER(int, clock_gettime, clockid_t clock, timespec* now) {
   if (!in_a_turn()) return next_clock_gettime(clock, now);
   executor().serve([&] {
-    lines::Place caller;
-    lines::find_frame([&](Address at) { return (caller = lines::place_of(at)).is_known; });
-    if (!caller.is_timed_wait)
+    constexpr std::array timed_waits{"mutex", "shared_mutex", "condition_variable",
+                                     "atomic_timed_wait.h", "semaphore_base.h"};
+    if (std::ranges::count(timed_waits, lines::header_of_the_caller()) == 0)
       executor().refuse("reads a clock. For a time limit, use wait_for or try_lock_for");
   });
   *now = {std::exchange(executor().notes().seconds, 0), 0};

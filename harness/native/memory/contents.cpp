@@ -69,12 +69,11 @@ ContentsId Contents::changed(ContentsId id, const Chunks& changes, const Blocks&
 
 void Contents::add_pointers(std::string_view bytes, Pointers& pointers) const {
   constexpr int tag_bits = 16;
-  for (std::size_t at = 0; at + sizeof(Address) <= bytes.size(); at += sizeof(Address)) {
+  for (std::size_t at = 0; at + sizeof(Address) <= bytes.size(); ++at) {
     Address word = 0;
     std::memcpy(&word, &bytes[at], sizeof word);
-    for (const Address pointer : {word << tag_bits >> tag_bits, word >> tag_bits}) {
-      if (ground_.heap().has(pointer)) pointers.push_back(pointer);
-    }
+    if (const Address pointer = word << tag_bits >> tag_bits; ground_.heap().has(pointer))
+      pointers.push_back(pointer);
   }
 }
 
@@ -89,8 +88,11 @@ const Blocks& Contents::unreferenced(ContentsId id) {
   if (freed.empty()) return lists_[0];
   Pointers pointers;
   for (const auto& [start, page] : states_[id].first) {
-    for (const int chunk : pages_[page]) {
-      if (chunk != 0) add_pointers({chunks_[chunk - 1].data(), chunk_bytes}, pointers);
+    for (std::size_t k = 0; k < pages_[page].size(); ++k) {
+      // A pointer may reach into the next chunk.
+      if (pages_[page][k] != 0)
+        add_pointers(read(id, Span::of(start + k * chunk_bytes, chunk_bytes + sizeof(Address))),
+                     pointers);
     }
   }
   std::ranges::sort(pointers);

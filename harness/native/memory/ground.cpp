@@ -15,7 +15,6 @@ namespace {
 
 /// The same in every run, so that code which sorts or hashes pointers does the same in a replay.
 constexpr Address usual_place = 0x2a5c'0000'0000;
-constexpr std::size_t gap_between_blocks = 16;
 
 /// The lowest address of the variables that lie just below the calling thread's pointer.
 Address lowest_thread_local() {
@@ -77,7 +76,9 @@ Ground::Ground(const ModelType& model, Interceptor& interceptor) : model_(model)
   gate::set_access({mapping_.first, heap_.first}, true);
   gate::set_access(heap_of(builder), true);
   lay_out_thread_locals(interceptor);
+}
 
+void Ground::remember() {
   std::vector<Span> borrowed;
   for (const Region bytes : program_globals()) borrowed.push_back(Span::of(bytes));
   for (const Region bytes : program_heap::blocks()) {
@@ -127,7 +128,9 @@ Span Ground::heap_of(ThreadId thread) const {
 }
 
 Address Ground::allocate(std::size_t size, std::size_t alignment) {
-  const Address start = (heap_end_ + gap_between_blocks + alignment - 1) / alignment * alignment;
+  // A great many small blocks would otherwise be mostly gaps.
+  const std::size_t gap = blocks_.size() < 100'000 ? red_zone : alignof(std::max_align_t);
+  const Address start = (heap_end_ + gap + alignment - 1) / alignment * alignment;
   if (start > heap_.end || size > heap_.end - start) return 0;
   heap_end_ = blocks_.emplace(start, Block{Span::of(start, size)}).first->second.bytes.end;
   return start;

@@ -17,6 +17,9 @@ namespace snapcheck::native {
 /// The constructor runs as one more thread.
 inline constexpr ThreadId builder = max_threads;
 
+/// The gap after each block, so that an access past its end is in no block.
+inline constexpr std::size_t red_zone = 256;
+
 struct Block {
   Span bytes;
   /// Null for one that is older than the object.
@@ -24,7 +27,8 @@ struct Block {
   /// Null while it is in use.
   const SourceLine* freed_at = nullptr;
   ThreadId freer = 0;
-  /// Another thread may know its address.
+  /// Its thread has written to shared memory since it was allocated, and so may have given its
+  /// address away.
   bool is_published = true;
 
   bool operator==(const Block&) const = default;
@@ -40,12 +44,15 @@ class Ground {
   static constexpr std::size_t megabytes_per_thread = 256;
   static constexpr std::size_t megabytes_for_the_builder = 2048;
 
-  /// Just before the constructor runs. Each thread's allocations will go to `interceptor`.
+  /// Each thread's allocations will go to `interceptor`.
   Ground(const ModelType& model, Interceptor& interceptor);
   Ground(const Ground&) = delete;
   Ground& operator=(const Ground&) = delete;
   ~Ground();
 
+  /// Just before the constructor runs. From here to `settle`, no variable of snapcheck's may
+  /// change.
+  void remember();
   /// The constructor's heap. 0 if there is no room.
   [[nodiscard]] Address allocate(std::size_t size, std::size_t alignment);
   void release(Address block);

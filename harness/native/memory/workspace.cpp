@@ -11,9 +11,6 @@
 namespace snapcheck::native {
 namespace {
 
-/// So that an access just past the end of a block is in no block.
-constexpr std::size_t red_zone = 16;
-
 std::string block_text(const Block& block) {
   return block.origin != nullptr ? fmt::format("the block of {} bytes from {}", block.bytes.size(),
                                                text_of(*block.origin))
@@ -50,11 +47,15 @@ std::string Workspace::perform(const Deed& deed) {
   switch (deed.kind) {
     case Deed::read:
     case Deed::wide_read: return read(deed);
-    case Deed::allocate: return as_bytes(allocate(deed.bytes.size(), deed.bytes.first, deed.line));
+    case Deed::count_reusable: return as_bytes(reusable(deed.bytes).size());
+    case Deed::allocate: return as_bytes(allocate(deed));
     case Deed::measure:
       return as_bytes(block_starting_at(deed.bytes.first, deed.line).bytes.size());
     case Deed::release: release(deed.bytes.first, deed.line); break;
-    case Deed::write: touch(deed.bytes, Touch::write, deed.line); store(deed.bytes, deed.data);
+    case Deed::write:
+      touch(deed.bytes, Touch::write, deed.line);
+      put(deed.bytes, deed.data);
+      publish_by(deed.bytes);
   }
   return {};
 }
@@ -76,10 +77,17 @@ std::string Workspace::read(const Deed& deed) {
   return bytes;
 }
 
-void Workspace::access_atomically(Span bytes, const std::optional<std::string>& stored,
-                                  bool overtaken, Touch::Manner manner, const SourceLine* line) {
-  touch(bytes, stored ? Touch::write : Touch::read, line, manner);
-  if (stored) overtaken ? publish(*stored) : store(bytes, *stored);
+void Workspace::access_atomically(const Request& request, const std::optional<std::string>& stored,
+                                  bool overtaken) {
+  touch(request.bytes, stored ? Touch::write : Touch::read, request.line,
+        request.role == Role::loosened ? Touch::loosened : Touch::atomic);
+  if (!stored) return;
+  if (!overtaken) put(request.bytes, *stored);
+  // A lock, or a count that goes up or down by one, says nothing of where a block is.
+  const bool counts = (request.op == Op::add || request.op == Op::subtract) &&
+                      (as_number(request.operand) == 1 ||
+                       request.operand == std::string(request.operand.size(), '\xff'));
+  if (!counts && !is_fixed(request.role)) publish_by(request.bytes);
 }
 
 Block* Workspace::listed(Address address) {
@@ -122,40 +130,38 @@ void Workspace::put(Span bytes, std::string_view data) {
   }
 }
 
-void Workspace::store(Span bytes, std::string_view data) {
-  put(bytes, data);
-  if (const Block* own = listed(bytes.first); own != nullptr && !own->is_published) return;
-  constexpr Address word = sizeof(Address);
-  publish(peek({bytes.first / word * word, (bytes.end + word - 1) / word * word}));
+/// An address can be given away in any form, such as shifted or as an offset, so any write counts.
+void Workspace::publish_by(Span written) {
+  if (const Block* own = listed(written.first); own != nullptr && !own->is_published) return;
+  for (Block& block : blocks_)
+    block.is_published |= contents_.ground().heap_of(thread_).has(block.bytes.first);
 }
 
-/// Marks the blocks that `words` point to, and all that those lead to.
-void Workspace::publish(std::string_view words) {
-  Pointers pointers;
-  contents_.add_pointers(words, pointers);
-  while (!pointers.empty()) {
-    const Address pointer = pointers.back();
-    pointers.pop_back();
-    for (Block* block : {listed(pointer), listed(pointer - 1)}) {
-      if (block != nullptr && !std::exchange(block->is_published, true))
-        contents_.add_pointers(peek(block->bytes), pointers);
-    }
+/// Those that the C library would keep in the same list as the block that is wanted.
+std::vector<Block*> Workspace::reusable(Span wanted) {
+  const auto list_for = [](std::size_t size) { return std::max<std::size_t>((size + 23) / 16, 2); };
+  std::vector<Block*> found;
+  for (Block& block : blocks_) {
+    if (block.freed_at != nullptr && block.is_published &&
+        list_for(block.bytes.size()) == list_for(wanted.size()) &&
+        block.bytes.first % wanted.first == 0 && contents_.ground().heap().has(block.bytes.first))
+      found.push_back(&block);
   }
+  could_reuse_ = could_reuse_ || !found.empty();
+  return reuses_blocks_ ? found : std::vector<Block*>();
 }
 
-Address Workspace::allocate(std::size_t size, std::size_t alignment, const SourceLine* line) {
+Address Workspace::allocate(const Deed& deed) {
   const Ground& ground = contents_.ground();
-  const auto again = std::ranges::find_if(blocks_, [&](const Block& block) {
-    return block.freed_at != nullptr && block.freer == thread_ && block.is_published &&
-           block.bytes.size() == size && block.bytes.first % alignment == 0 &&
-           ground.heap().has(block.bytes.first);
-  });
-  could_reuse_ = could_reuse_ || again != blocks_.end();
-  if (reuses_blocks_ && again != blocks_.end()) {
-    *again = {again->bytes, line};
-    put(again->bytes, std::string(size, '\0'));
-    touch(again->bytes, Touch::allocation, line);
-    return again->bytes.first;
+  const std::size_t alignment = deed.bytes.first;
+  const std::size_t size = deed.bytes.size();
+  const SourceLine* line = deed.line;
+  if (const std::vector<Block*> freed = reusable(deed.bytes); as_number(deed.data) < freed.size()) {
+    Block& again = *freed[as_number(deed.data)];
+    again = {Span::of(again.bytes.first, size), line};
+    put(again.bytes, std::string(size, '\0'));
+    touch(again.bytes, Touch::allocation, line);
+    return again.bytes.first;
   }
   const Span room = ground.heap_of(thread_);
   const auto just_after = [&](Address end) {

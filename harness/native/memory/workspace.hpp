@@ -5,6 +5,7 @@
 #pragma once
 
 #include "harness/native/memory/contents.hpp"
+#include "harness/native/request.hpp"
 
 namespace snapcheck::native {
 
@@ -14,7 +15,10 @@ struct Deed {
     /// By the C library, which may read past the ends of a block and ignore what it finds there.
     wide_read,
     write,
-    /// `bytes` starts at the alignment. The answer is the address.
+    /// For these two, `bytes` starts at the alignment. The answer is how many freed blocks would
+    /// do.
+    count_reusable,
+    /// `data` is how many of those it passes over. The answer is the address.
     allocate,
     release,
     /// The answer is the size of a block.
@@ -24,7 +28,6 @@ struct Deed {
   Kind kind;
   Span bytes;
   const SourceLine* line;
-  /// Of a write.
   std::string data = {};
 
   bool operator==(const Deed&) const = default;
@@ -51,8 +54,8 @@ class Workspace {
   /// Gives the deed's answer.
   std::string perform(const Deed& deed);
   /// The step's atomic access. If it is `overtaken`, what it stores does not stay in memory.
-  void access_atomically(Span bytes, const std::optional<std::string>& stored, bool overtaken,
-                         Touch::Manner manner, const SourceLine* line);
+  void access_atomically(const Request& request, const std::optional<std::string>& stored,
+                         bool overtaken);
 
   /// It is no access, and so the step must not depend on what it gives.
   [[nodiscard]] std::string peek(Span bytes) const { return contents_.read(now_, bytes, changes_); }
@@ -62,7 +65,7 @@ class Workspace {
   /// gone unseen.
   enum class Which : bool { all, exposed };
   [[nodiscard]] std::vector<Touch> touches(Which which) const;
-  /// Whether it allocated while it could have got back a shared block that its thread had freed.
+  /// Whether it allocated while it could have got back a shared block that had been freed.
   [[nodiscard]] bool could_reuse() const { return could_reuse_; }
 
  private:
@@ -74,11 +77,11 @@ class Workspace {
   void touch(Span bytes, Touch::Kind kind, const SourceLine* line,
              Touch::Manner manner = Touch::plain);
   void put(Span bytes, std::string_view data);
-  void store(Span bytes, std::string_view data);
-  void publish(std::string_view words);
+  void publish_by(Span written);
+  [[nodiscard]] std::vector<Block*> reusable(Span wanted);
   [[nodiscard]] Block* listed(Address address);
   std::string read(const Deed& deed);
-  Address allocate(std::size_t size, std::size_t alignment, const SourceLine* line);
+  Address allocate(const Deed& deed);
   void release(Address address, const SourceLine* line);
   [[nodiscard]] Block block_starting_at(Address address, const SourceLine* line) const;
 
