@@ -20,8 +20,7 @@ struct MemoryOrders {
   /// For real code: a plain access that races is given an order in `by_label`, and is atomic from
   /// then on.
   bool allows_races = false;
-  /// For real code: a thread that allocates gets back a shared block that it has freed, if it has
-  /// one.
+  /// For real code: an allocation may get any freed block of its size.
   bool reuses_blocks = false;
 
   /// Nothing if the step keeps the order that the model gives it.

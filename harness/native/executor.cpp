@@ -130,6 +130,7 @@ Ending Executor::run(Task task, Deeds& deeds) {
   deeds_ = &deeds;
   ending_ = {};
   met_.clear();
+  expect_echo();
   repeats_ = 0;
   Fiber& fiber = seated(task_.thread);
   task_.image.empty() ? fiber.reset(operate, task_.start.status) : fiber.restore(task_.image);
@@ -346,8 +347,15 @@ void Executor::let_through(const Instruction& instruction, Address at, Address f
   if (instruction.kind == Instruction::Kind::unknown ||
       std::ranges::none_of(instruction.uses, [&](auto& use) { return use.bytes.has(fault); }))
     refuse("uses shared memory with an instruction whose effect is not known");
+  constexpr Address nearby = 64;
+  const auto [echoed, call] = std::exchange(echo_, {});
   for (const Instruction::Use& use : instruction.uses) {
     gate::hold_open(use.bytes);
+    if (use.reads && use.bytes == echoed && Span::of(call, nearby).has(at)) {
+      displaced_.push_back({echoed, {bytes_at(echoed.first), echoed.size()}, nullptr});
+      std::memset(bytes_at(echoed.first), 0, echoed.size());
+      continue;
+    }
     for (const Span part : ground_.shared_parts(use.bytes)) {
       const lines::Place place = lines::place_of(at);
       // The C++ library counts the references to an exception so. As plain accesses, they may not

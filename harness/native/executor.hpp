@@ -98,6 +98,12 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   /// thread.
   [[nodiscard]] bool seems_to_poll() const { return repeats_ >= 64; }
 
+  /// Clang announces an atomic load and then makes it too, just after `call`, for a result that it
+  /// drops. That instruction is no access. No `bytes` means that none is expected.
+  void expect_echo(Span bytes = {}, const void* call = nullptr) {
+    echo_ = {bytes, address_of(call)};
+  }
+
   /// Runs `work` as a service. What it throws ends the turn, and comes out of `run`.
   void serve(absl::FunctionRef<void()> work);
   /// Ends the step at the request that a service has just given to `ask`.
@@ -158,6 +164,7 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   std::vector<Displaced> displaced_;
   absl::flat_hash_set<Address> met_;
   int repeats_ = 0;
+  std::pair<Span, Address> echo_;
   /// Set once the sandbox is about to end the turn.
   const SourceLine* escaped_at_ = nullptr;
   Escape escape_ = Escape::other;

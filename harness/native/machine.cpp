@@ -47,6 +47,27 @@ std::shared_ptr<Machine> Machine::of(const ModelType& model, const Loosening& lo
 Machine::Machine(std::shared_ptr<Executor> executor, Loosening loosening)
     : executor_(std::move(executor)), loosening_(std::move(loosening)) {}
 
+/// `std::atomic::notify` skips the futex if a count of libstdc++'s says that nobody waits. In GCC
+/// 12 that count can be read stale, and the wake-up lost, which is no fault of the code under test.
+/// So each access to those counts is made an update, which keeps the standard's promise.
+Ending Machine::run(const Executor::Task& task, Deeds& deeds) {
+  Ending ending = executor_->run(task, deeds);
+  Ground& ground = contents_.ground();
+  if (!ending.request || ending.request->role != Role::atomic ||
+      ground.heap().has(ending.request->subject))
+    return ending;
+  Request& request = *ending.request;
+  if (ground.name_of(request.subject, ground.block_at(request.subject)) != Ground::waiter_pool)
+    return ending;
+  if (request.op == Op::load)
+    request = {
+        Op::bit_or, {}, request.bytes, request.subject, std::string(request.bytes.size(), '\0'), {},
+        {},         {}, request.line};
+  request.role = Role::tally;
+  request.order = request.on_failure = MemoryOrder::acq_rel;
+  return ending;
+}
+
 StateId Machine::state_at(ThreadId thread, const Start& start, Ending ending) {
   const RequestId request = requests_.number_of(ending.request.value_or(Request{}));
   const auto [entry, fresh] = by_image_.try_emplace(
@@ -69,7 +90,7 @@ StateId Machine::begin(const Operation& op, const ThreadStatus& status) {
   const Start start{op.method, op.arguments, status};
   try {
     Deeds none;
-    Ending ending = executor_->run({op.thread, start, {}, {}, &loosening_, nullptr}, none);
+    Ending ending = run({op.thread, start, {}, {}, &loosening_, nullptr}, none);
     // An endless thread's first step already carries the choice of its operation.
     if (ending.request && !traits_of(ending.request->role).is_fickle)
       return by_start_[key] = state_at(op.thread, start, std::move(ending));
@@ -98,8 +119,8 @@ Machine::Node* Machine::walk(Edge edge, Workspace& workspace) {
 Machine::Node& Machine::learn(Edge edge, const State& state, const Answer& answer,
                               Workspace& workspace) {
   Deeds deeds;
-  Ending ending = executor_->run(
-      {state.thread, state.start, state.image, answer, &loosening_, &workspace}, deeds);
+  Ending ending =
+      run({state.thread, state.start, state.image, answer, &loosening_, &workspace}, deeds);
   for (auto& [deed, reply] : deeds) {
     const auto [child, fresh] = children_.try_emplace(edge, static_cast<int>(nodes_.size()));
     if (fresh) nodes_.push_back({deed});

@@ -83,6 +83,8 @@ class Machine {
   /// request.
   using Edge = std::pair<int, std::string>;
 
+  /// Runs a thread for real.
+  Ending run(const Executor::Task& task, Deeds& deeds);
   StateId state_at(ThreadId thread, const Start& start, Ending ending);
   /// Null if the tree lacks the answers that `workspace` gives.
   Node* walk(Edge edge, Workspace& workspace);

@@ -24,6 +24,7 @@ RoleTraits traits_of(Role role) {
     case Role::leave_waiters: return {.verb = "stop waiting on", .locks = -1};
     case Role::sleep: return {.verb = "wake from", .waits = true};
     case Role::notify: return {"notify"};
+    case Role::tally: return {"use"};
     case Role::claim: return {"test"};
     case Role::complete: return {"set"};
     case Role::start: return {"begins"};

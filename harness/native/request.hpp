@@ -51,6 +51,7 @@ enum class Role : std::uint8_t {
   leave_waiters,
   sleep,
   notify,
+  tally,
   claim,
   complete,
   // These touch no memory. They only give the other threads a turn, or make a choice.

@@ -64,6 +64,7 @@ void move_by_steps(Op op, Span shared, char* own, Loosened how) {
 
 void announce(const void* first, std::size_t size, bool writes) {
   if (!is_guarded(first, size)) return;
+  executor().expect_echo();
   Notes& notes = executor().notes();
   // A struct's copy is announced as the write, then the read, and only then happens.
   if (writes || !notes.write.written.empty() || notes.write.bytes.size() != size)

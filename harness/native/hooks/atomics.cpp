@@ -81,6 +81,13 @@ T apply(Op op, const volatile void* place, T operand, int order) {
   return found;
 }
 
+template <class T>
+T load(const volatile void* place, int order, const void* call) {
+  const T found = apply(Op::load, place, T{}, order);
+  if (is_guarded(place)) executor().expect_echo(Span::of(address_of(place), sizeof(T)), call);
+  return found;
+}
+
 /// `expected` may be in shared memory, so it is read before the step and written after it.
 template <class T>
 bool compare_exchange(volatile void* place, T* expected, T desired, int order, int on_failure,
@@ -132,7 +139,7 @@ bool act_on_bytes(Op op, std::size_t size, volatile void* place, const void* ope
 
 #define ATOMICS(bits, bytes, T)                                                                    \
   DEFINE_AS("__tsan_atomic" #bits "_load", T, load##bits, const volatile void* place, int order) { \
-    return apply(Op::load, place, T{}, order);                                                     \
+    return load<T>(place, order, __builtin_return_address(0));                                     \
   }                                                                                                \
   DEFINE_AS("__tsan_atomic" #bits "_compare_exchange_strong", int, strong##bits,                   \
             volatile void* place, T* expected, T desired, int order, int on_failure) {             \

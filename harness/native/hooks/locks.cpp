@@ -1,6 +1,6 @@
 // Mutexes, reader-writer locks, spin locks and things that are done once.
 //
-// Each lock is the first word of the C library's own. It is 0 while the lock is free.
+// Each lock is one word of the C library's own. A mutex has 0 there, or the mark of its holder.
 #include "harness/native/hooks/locks.hpp"
 
 #include <pthread.h>
@@ -18,6 +18,8 @@ using enum MemoryOrder;
 
 Word own_mark() { return executor().thread() + 1; }
 
+/// The C library leaves its own first word set after an unlock, as by the constructor.
+Word* word_of(pthread_rwlock_t* lock) { return &lock->__data.__pad3; }
 Word writers_mark() { return own_mark() << writer_shift; }
 Word readers_unit() { return Word{1} << reader_bits * executor().thread(); }
 
@@ -26,8 +28,9 @@ int kind_of(const pthread_mutex_t* mutex) {
   return mutex->__data.__kind % kinds;
 }
 
-bool take(const volatile void* word, Role role, Word mark, Word free = 0) {
-  while (!step_on(word, {Op::compare_exchange, role, mark, acquire, free}).succeeded) {
+bool take(const volatile void* word, Role role, Word mark, Word free,
+          const volatile void* subject = nullptr) {
+  while (!step_on(word, {Op::compare_exchange, role, mark, acquire, free, subject}).succeeded) {
     if (role == Role::try_lock) return false;
   }
   return true;
@@ -39,7 +42,8 @@ void give_back(volatile void* word) {
 }
 
 bool share(pthread_rwlock_t* lock, Role role) {
-  const WordFound attempt = step_on(lock, {Op::share, role, readers_unit(), acquire});
+  const WordFound attempt =
+      step_on(word_of(lock), {Op::share, role, readers_unit(), acquire, 0, lock});
   const Word held = attempt.found / readers_unit() % (1 << reader_bits);
   if (held == 0 || !attempt.succeeded) return attempt.succeeded;
   // POSIX lets a thread read again while it reads, and C++ does not.
@@ -54,7 +58,7 @@ bool take_for_writing(pthread_rwlock_t* lock, Role role) {
   // There, a writer that only waits keeps the readers out.
   if (lock->__data.__flags == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
     refuse("uses a reader-writer lock that prefers writers");
-  return take(lock, role, writers_mark());
+  return take(word_of(lock), role, writers_mark(), 0, lock);
 }
 
 int unless(bool succeeded, int error) { return succeeded ? 0 : error; }
@@ -160,7 +164,8 @@ TAKE_OVER(int, pthread_rwlock_clockwrlock, pthread_rwlock_t* lock, clockid_t clo
 
 TAKE_OVER(int, pthread_rwlock_unlock, pthread_rwlock_t* lock) {
   if (!makes_steps(lock)) return next_pthread_rwlock_unlock(lock);
-  if (!step_on(lock, {Op::unshare, Role::unlock, readers_unit(), release, writers_mark()})
+  if (!step_on(word_of(lock),
+               {Op::unshare, Role::unlock, readers_unit(), release, writers_mark(), lock})
            .succeeded)
     crash("unlocks a lock that it does not hold");
   return 0;

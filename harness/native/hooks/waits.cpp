@@ -195,8 +195,12 @@ TAKE_OVER(int, clock_nanosleep, clockid_t clock, int flags, const timespec* time
 TAKE_OVER(int, clock_gettime, clockid_t clock, timespec* now) {
   if (!in_a_turn()) return next_clock_gettime(clock, now);
   executor().serve([&] {
-    constexpr std::array timed_waits{"mutex", "shared_mutex", "condition_variable",
-                                     "atomic_timed_wait.h", "semaphore_base.h"};
+    constexpr std::array timed_waits{"mutex",
+                                     "shared_mutex",
+                                     "condition_variable",
+                                     "atomic_timed_wait.h",
+                                     "semaphore_base.h",
+                                     "atomic_futex.h"};
     if (std::ranges::count(timed_waits, lines::header_of_the_caller()) == 0)
       executor().refuse("reads a clock. For a time limit, use wait_for or try_lock_for");
   });

@@ -44,8 +44,8 @@ class Contents {
 
   [[nodiscard]] ContentsId changed(ContentsId id, const Chunks& changes, const Blocks& blocks);
 
-  /// Adds each word of `bytes` that may point into the heap. It may have a tag in its top or bottom
-  /// 16 bits.
+  /// Adds each run of six bytes that is an address in the heap. So a pointer may be tagged or
+  /// unaligned.
   void add_pointers(std::string_view bytes, Pointers& pointers) const;
 
   /// Forgets each freed block that `may_go`, unless memory points to it. Its address can then be

@@ -210,6 +210,8 @@ std::string Ground::variable_name(Address address) {
     if (variable.bytes.empty()) return owner + "a variable";
     known = variables_.insert_or_assign(Span::of(variable.bytes).end, variable).first;
   }
+  if (known->second.name.starts_with("std::__detail::__waiter_pool"))
+    return std::string(waiter_pool);
   const std::size_t offset = address - Span::of(known->second.bytes).first;
   return owner + known->second.name + (offset == 0 ? "" : fmt::format("+{}", offset));
 }

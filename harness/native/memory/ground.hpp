@@ -41,6 +41,8 @@ struct Block {
 
 class Ground {
  public:
+  /// What libstdc++'s variable for `std::atomic::wait` is called.
+  static constexpr std::string_view waiter_pool = "the library's count of waiters";
   static constexpr std::size_t megabytes_per_thread = 256;
   static constexpr std::size_t megabytes_for_the_builder = 2048;
 

@@ -167,7 +167,8 @@ struct TextBeside {
 const auto text_beside = counter<TextBeside>("text-beside-a-counter");
 
 long global_count = 0;
-std::vector<long> global_list{0};
+// Early, since the tests have the later blocks of start-up count as their own.
+[[gnu::init_priority(101)]] std::vector<long> global_list{0};
 std::mutex global_mutex;
 template <bool locks>
 struct Globals {

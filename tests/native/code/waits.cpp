@@ -15,6 +15,7 @@ template <class ForWriting>
 struct Readers : PlainCell {
   std::shared_mutex mutex;
 
+  Readers() { const std::unique_lock used_before(mutex); }
   void store(long v) {
     const ForWriting lock(mutex);
     PlainCell::store(v);
@@ -182,9 +183,9 @@ struct Sleeper : PlainCounter {
   std::atomic<int> taken{0};
 
   long next() {
-    while (taken.exchange(1) != 0) taken.wait(1);
+    while (taken.exchange(1, acquire) != 0) taken.wait(1, relaxed);
     const long old = PlainCounter::next();
-    taken = 0;
+    taken.store(0, release);
     if (notifies) taken.notify_one();
     return old;
   }
