@@ -31,6 +31,7 @@ if(TARGET snapcheck_native)
   snapcheck_units(real_code_under_test .)
   # The benchmark runs it.
   add_executable(real_code_cases)
+  add_dependencies(real_code_cases snapcheck)
   target_link_libraries(real_code_cases PRIVATE real_code_under_test snapcheck::main)
 
   add_executable(native_tests native/against_the_shim_test.cpp native/cases_test.cpp support/support.cpp

@@ -9,7 +9,7 @@
 #include "checks/axioms/catalog.hpp"
 #include "harness/input/errors.hpp"
 #include "harness/isolation/memory/own_data.hpp"
-#include "harness/native/lines.hpp"
+#include "harness/native/processor/lines.hpp"
 
 namespace snapcheck::native {
 namespace {
@@ -356,8 +356,18 @@ void Executor::let_through(const Instruction& instruction, Address at, Address f
       std::memset(bytes_at(echoed.first), 0, echoed.size());
       continue;
     }
+    const lines::Place place = lines::place_of(at);
+    // A block from before the check lies among the C library's own, with no red zone but a few
+    // bytes.
+    constexpr std::size_t slack = 16;
+    const Block* block = ground_.block_ending_in({use.bytes.first - slack, use.bytes.end - 1});
+    if (place.is_known && block != nullptr && !ground_.heap().has(use.bytes.first) &&
+        ground_.shared_parts(use.bytes) != std::vector{use.bytes})
+      throw Broken{
+          memory_safe_id,
+          fmt::format("goes at {} past the end of a block of {} bytes: it is out of bounds.",
+                      text_of(*line()), block->bytes.size())};
     for (const Span part : ground_.shared_parts(use.bytes)) {
-      const lines::Place place = lines::place_of(at);
       // The C++ library counts the references to an exception so. As plain accesses, they may not
       // race.
       if (instruction.kind == Instruction::Kind::locked && place.owner != lines::Owner::cpp_library)
@@ -399,8 +409,7 @@ void Executor::on_crash(int signal, const mcontext_t& machine, Address fault) {
     if (signal == SIGABRT) crash("aborts");
     if (signal == SIGFPE) crash("makes an arithmetic error, such as a division by zero,");
     if (const std::string_view name = tripwires_.at(machine.gregs[REG_RIP]); !name.empty())
-      refuse(fmt::format("comes to the instruction {}, whose result is not the program's to decide",
-                         name));
+      refuse(fmt::format("comes to the instruction {}", name));
     if (signal == SIGILL || signal == SIGTRAP) crash("comes to a trap or an illegal instruction");
     const Fiber& own = *fibers()[task_.thread];
     if (own.overflows_at(bytes_at(fault))) refuse("uses more than 1 MB of stack");

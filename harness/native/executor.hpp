@@ -7,10 +7,10 @@
 #include <absl/container/flat_hash_set.h>
 
 #include "harness/isolation/sandbox.hpp"
-#include "harness/native/instruction.hpp"
+#include "harness/native/memory/request.hpp"
 #include "harness/native/memory/workspace.hpp"
-#include "harness/native/request.hpp"
-#include "harness/native/tripwires.hpp"
+#include "harness/native/processor/instruction.hpp"
+#include "harness/native/processor/tripwires.hpp"
 
 namespace snapcheck::native {
 
@@ -113,6 +113,7 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   void ask(Request request) { ending_.request = std::move(request); }
   [[nodiscard]] const Answer& answer() const { return task_.answer; }
   [[nodiscard]] const SourceLine* line() const;
+  [[nodiscard]] Numbering<Address>& subjects() { return subjects_; }
   /// 0 if the plain accesses of `line` are not loosened.
   [[nodiscard]] std::size_t word_at(const SourceLine& line) const;
   /// For any memory, shared or not.
@@ -164,6 +165,7 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   std::vector<Displaced> displaced_;
   absl::flat_hash_set<Address> met_;
   int repeats_ = 0;
+  Numbering<Address> subjects_;
   std::pair<Span, Address> echo_;
   /// Set once the sandbox is about to end the turn.
   const SourceLine* escaped_at_ = nullptr;
@@ -172,6 +174,10 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   std::vector<std::pair<Address, std::vector<Address>>> built_;
 };
 
+// The hooks define these three.
+
+/// Whether a thread that the program has started is still running.
+[[nodiscard]] bool program_has_threads();
 /// Sends a thread's allocations, and its first uses of a `static`, to the active `Executor`.
 [[nodiscard]] Interceptor& interceptor_for_real_code();
 /// Before a call returns, and before any hook: makes the loosened write that is waiting, if there

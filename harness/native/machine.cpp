@@ -1,7 +1,6 @@
 #include "harness/native/machine.hpp"
 
-#include "harness/native/hooks/hooks.hpp"
-#include "harness/native/lines.hpp"
+#include "harness/native/processor/lines.hpp"
 
 namespace snapcheck::native {
 namespace {

@@ -1,6 +1,7 @@
 """Measures wall time and peak memory beside SPIN and Relacy's full search, and prints Markdown.
 
-Usage: benchmark.py SNAPCHECK [--quick]. With --quick, the searches that take minutes are left out.
+Usage: benchmark.py SNAPCHECK [--quick | --real-code]. With --quick, the searches that take minutes are left out.
+With --real-code, only SPIN and that table are run.
 """
 
 import json
@@ -135,6 +136,31 @@ def histories(spin_seconds):
         row(name, result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
 
+def real_code(spin_seconds):
+    """The code is in tests/native/code."""
+    table("Real code", "code, scenario, options", "states or executions", "time", "memory", "share of SPIN's time")
+    program = Path(SNAPCHECK).parent / "tests/real_code_cases"
+    seq_cst = ["--memory", "seq-cst"]
+    large = "put(1,5) put(2,6) put(1,7) | put(3,4) all | all all"
+    for words, status in [
+        (["xenium-seqlock", *seq_cst], 0),
+        (["xenium-two-slots"], 1),
+        (["abseil"], 0),
+        (["racy", "--allow-races"], 0),
+        (["rcu"], 0),
+        (["monitor"], 0),
+        (["xenium-left-right", *seq_cst], 0),
+        (["xenium-left-right", large, *seq_cst], 0),
+        (["xenium-left-right", "put(1,5) put(2,6) put(1,7) | put(3,4) put(2,8) all | all all all", *seq_cst], 0),
+        (["xenium-left-right-with-64-mb", *seq_cst], 0),
+        (["xenium-left-right-with-64-mb", large, *seq_cst], 0),
+    ]:
+        run = measure([program, "check", *words, "--json", "--jobs", "2"], 3, status)
+        report = json.loads(run.output)
+        name = " ".join(f"`{word}`" if "|" in word else word for word in words)
+        row(name, (run, report["executions"] or report["states"]), more=[f"{run.seconds / spin_seconds:.3f}"])
+
+
 def main():
     figures = ["time", "memory"]
     ratios = [*figures, "times as fast", "share of memory"]
@@ -142,6 +168,8 @@ def main():
     table("Beside SPIN", "search", "states", *ratios)
     peer = spin()
     row("SPIN", peer, peer)
+    if "--real-code" in sys.argv[2:]:
+        return real_code(peer[0].seconds)
     for jobs in (1, 2):
         row(f"snapcheck, `--jobs {jobs}`", check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, jobs=jobs), peer)
     row("every axiom and lemma, `--jobs 2`", check("jayanti3", TWO_SCANNERS, jobs=2), peer)
@@ -214,6 +242,7 @@ def main():
             result = check(model, scenario, *options, *ONLY_STATES, jobs=2, repeats=1 if slow else 3)
             row(" ".join([f"{model}, `{scenario}`", *options]), result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
+    real_code(spin_seconds)
     histories(spin_seconds)
 
 

@@ -68,6 +68,14 @@ TEST_P(Manual, CommandsDoWhatItSays) {
   }
 }
 
+TEST_P(Manual, EachTableHasOneHeading) {
+  const std::vector<std::string> lines = absl::StrSplit(read_file(source(GetParam())), '\n');
+  for (std::size_t k = 1; k + 1 < lines.size(); ++k) {
+    const bool opens_a_table = lines[k].starts_with('|') && !lines[k - 1].starts_with('|');
+    EXPECT_TRUE(!opens_a_table || lines[k + 1].starts_with("|-")) << lines[k];
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Every, Manual, testing::ValuesIn(pages()), as_identifier);
 
 class Picture : public InScratch {};

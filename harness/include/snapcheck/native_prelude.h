@@ -32,3 +32,6 @@ _Bool snapcheck_weak_cas(__SIZE_TYPE__, const volatile void*, const volatile voi
 #ifdef __clang__
 #define __c11_atomic_compare_exchange_weak(...) SNAPCHECK_WEAK_CAS(__VA_ARGS__)
 #endif
+
+// `_mm_mfence` is not announced either.
+#define __builtin_ia32_mfence() __atomic_thread_fence(__ATOMIC_SEQ_CST)

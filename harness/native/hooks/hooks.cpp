@@ -1,5 +1,7 @@
 #include "harness/native/hooks/hooks.hpp"
 
+#include <fmt/format.h>
+
 namespace snapcheck::native {
 namespace {
 
@@ -135,6 +137,17 @@ WordFound step_on(const volatile void* word, const OnAWord& how) {
        how.op == Op::compare_exchange || how.op == Op::unshare ? &how.expected : nullptr, &found,
        how.order, how.role == Role::claim ? how.order : MemoryOrder::relaxed, how.subject});
   return {found, succeeded};
+}
+
+std::size_t number_for(const volatile void* subject, std::size_t limit) {
+  std::size_t number = 0;
+  executor().serve([&] {
+    number = executor().subjects().number_of(address_of(subject));
+    if (number >= limit)
+      executor().refuse(
+          fmt::format("waits on, or atomically shares, more than {} different things", limit));
+  });
+  return number;
 }
 
 void refuse(const char* what) {

@@ -76,6 +76,10 @@ struct WordFound {
 /// A step of a lock or a wait.
 WordFound step_on(const volatile void* word, const OnAWord& how);
 
+/// A number below `limit` that stands for an address, for something that has no room for a word of
+/// snapcheck's.
+[[nodiscard]] std::size_t number_for(const volatile void* subject, std::size_t limit);
+
 /// These end the turn. `what` is a clause with no subject.
 [[noreturn]] void refuse(const char* what);
 [[noreturn]] void crash(const char* what);
@@ -84,8 +88,5 @@ WordFound step_on(const volatile void* word, const OnAWord& how);
 /// then call `end_once`.
 [[nodiscard]] bool begin_once(Word* control);
 void end_once(Word* control, bool is_done);
-
-/// Whether a thread that the program has started is still running.
-[[nodiscard]] bool program_has_threads();
 
 }  // namespace snapcheck::native

@@ -4,12 +4,13 @@
 #include "harness/native/hooks/locks.hpp"
 
 #include <pthread.h>
+#include <threads.h>
 
 #include <cerrno>
 #include <memory>
 #include <mutex>
 
-#include "harness/native/lines.hpp"
+#include "harness/native/processor/lines.hpp"
 
 namespace snapcheck::native {
 namespace {
@@ -34,11 +35,6 @@ bool take(const volatile void* word, Role role, Word mark, Word free,
     if (role == Role::try_lock) return false;
   }
   return true;
-}
-
-void give_back(volatile void* word) {
-  if (step_on(word, {Op::exchange, Role::unlock, 0, release}).found != own_mark())
-    crash("unlocks a lock that it does not hold");
 }
 
 bool share(pthread_rwlock_t* lock, Role role) {
@@ -77,8 +73,12 @@ int lock_mutex(pthread_mutex_t* mutex, Role role) {
 }
 
 int unlock_mutex(pthread_mutex_t* mutex) {
-  if (mutex->__data.__count > 0) return --mutex->__data.__count, 0;
-  give_back(mutex);
+  const bool is_nested = mutex->__data.__count > 0;
+  if (step_on(mutex, is_nested ? OnAWord{Op::load, Role::claim}
+                               : OnAWord{Op::exchange, Role::unlock, 0, release})
+          .found != own_mark())
+    crash("unlocks a lock that it does not hold");
+  if (is_nested) --mutex->__data.__count;
   return 0;
 }
 
@@ -209,20 +209,50 @@ TAKE_OVER(int, pthread_once, pthread_once_t* control, void (*work)()) {
   return 0;
 }
 
+// C's own <threads.h> does not go by way of those. Its mutex is a `pthread_mutex_t` too.
+TAKE_OVER(int, mtx_lock, pthread_mutex_t* mutex) {
+  return makes_steps(mutex) ? lock_mutex(mutex, Role::lock) : next_mtx_lock(mutex);
+}
+
+TAKE_OVER(int, mtx_trylock, pthread_mutex_t* mutex) {
+  return makes_steps(mutex) ? unless(lock_mutex(mutex, Role::try_lock) == 0, thrd_busy)
+                            : next_mtx_trylock(mutex);
+}
+
+TAKE_OVER(int, mtx_timedlock, pthread_mutex_t* mutex, const timespec* end) {
+  return makes_steps(mutex) ? unless(lock_mutex(mutex, Role::try_lock) == 0, thrd_timedout)
+                            : next_mtx_timedlock(mutex, end);
+}
+
+TAKE_OVER(int, mtx_unlock, pthread_mutex_t* mutex) {
+  return makes_steps(mutex) ? unlock_mutex(mutex) : next_mtx_unlock(mutex);
+}
+
+DEFINE_AS("call_once", void, call_once, pthread_once_t* control, void (*work)()) {
+  hook_pthread_once(control, work);
+}
+
 namespace {
 
-/// For `std::atomic_load` of a `shared_ptr`. The C++ library's own mutexes lie where no step is
-/// seen.
-pthread_mutex_t shared_ptr_mutex = PTHREAD_MUTEX_INITIALIZER;
+/// For `std::atomic_load` of a `shared_ptr`, since the C++ library's own mutexes lie where no step
+/// is seen. Each pointer gets its own, or two would synchronize. The last is for use outside a
+/// turn.
+std::array<pthread_mutex_t, 256> shared_ptr_mutexes;
+
+unsigned char lock_for_a_shared_ptr(const void* pointer) {
+  std::size_t number = shared_ptr_mutexes.size() - 1;
+  if (in_a_turn()) number = number_for(pointer, number);
+  hook_pthread_mutex_lock(&shared_ptr_mutexes[number]);
+  return static_cast<unsigned char>(number);
+}
 
 }  // namespace
 }  // namespace snapcheck::native
 
-std::_Sp_locker::_Sp_locker(const void* /*pointer*/) noexcept : _M_key1(0), _M_key2(0) {
-  snapcheck::native::hook_pthread_mutex_lock(&snapcheck::native::shared_ptr_mutex);
-}
-std::_Sp_locker::_Sp_locker(const void* pointer, const void* /*other*/) noexcept
+std::_Sp_locker::_Sp_locker(const void* pointer) noexcept
+    : _M_key1(snapcheck::native::lock_for_a_shared_ptr(pointer)), _M_key2(0) {}
+std::_Sp_locker::_Sp_locker(const void* pointer, const void* /*expected*/) noexcept
     : _Sp_locker(pointer) {}
 std::_Sp_locker::~_Sp_locker() {
-  snapcheck::native::hook_pthread_mutex_unlock(&snapcheck::native::shared_ptr_mutex);
+  snapcheck::native::hook_pthread_mutex_unlock(&snapcheck::native::shared_ptr_mutexes[_M_key1]);
 }

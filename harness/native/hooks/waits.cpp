@@ -7,33 +7,22 @@
 // return.
 #include <linux/futex.h>
 #include <sys/syscall.h>
+#include <threads.h>
 
 #include <bit>
 #include <cerrno>
 #include <climits>
 
 #include "harness/native/hooks/locks.hpp"
-#include "harness/native/lines.hpp"
+#include "harness/native/processor/lines.hpp"
 
 namespace snapcheck::native {
 namespace {
 
 using enum MemoryOrder;
 
-constexpr std::size_t most_waited_on = 1024;
 /// It is one of the program's variables, and so is shared memory.
-std::array<Word, most_waited_on> waiters;
-
-Word* waiters_on(const volatile void* subject) {
-  SNAPCHECK_OWN_DATA static constinit Numbering<Address>* subjects = nullptr;
-  std::size_t number = 0;
-  executor().serve([&] {
-    if (subjects == nullptr) subjects = new Numbering<Address>;
-    number = subjects->number_of(address_of(subject));
-    if (number >= most_waited_on) executor().refuse("waits on more than 1,024 different things");
-  });
-  return &waiters[number];
-}
+std::array<Word, 1024> waiters;
 
 Word own_bit() { return Word{1} << executor().thread(); }
 
@@ -42,7 +31,7 @@ Word own_bit() { return Word{1} << executor().thread(); }
 struct Queue {
   const volatile void* subject;
   MemoryOrder order;
-  Word* word = waiters_on(subject);
+  Word* word = &waiters[number_for(subject, waiters.size())];
 
   void join() const {
     step_on(word, {Op::bit_or, Role::join_waiters, own_bit(), order, 0, subject});
@@ -171,6 +160,24 @@ TAKE_OVER_VERSION(conditions_version, int, pthread_cond_broadcast, pthread_cond_
 TAKE_OVER_VERSION(conditions_version, int, pthread_cond_destroy, pthread_cond_t* condition) {
   return makes_steps(condition) ? 0 : next_pthread_cond_destroy(condition);
 }
+
+// C's own <threads.h>.
+DEFINE_AS("cnd_wait", int, cnd_wait, pthread_cond_t* condition, pthread_mutex_t* mutex) {
+  return hook_pthread_cond_wait(condition, mutex) == 0 ? thrd_success : thrd_error;
+}
+
+DEFINE_AS("cnd_timedwait", int, cnd_timedwait, pthread_cond_t* condition, pthread_mutex_t* mutex,
+          const timespec* end) {
+  return hook_pthread_cond_timedwait(condition, mutex, end) == 0 ? thrd_success : thrd_timedout;
+}
+
+asm(R"(
+  .globl cnd_signal, cnd_broadcast, cnd_destroy, thrd_yield
+  .set cnd_signal, pthread_cond_signal
+  .set cnd_broadcast, pthread_cond_broadcast
+  .set cnd_destroy, pthread_cond_destroy
+  .set thrd_yield, sched_yield
+)");
 
 TAKE_OVER(long, syscall, long number, long a, long b, long c, long d, long e, long f) {
   if (!in_a_turn()) return next_syscall(number, a, b, c, d, e, f);

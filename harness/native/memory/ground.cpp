@@ -197,6 +197,14 @@ const Block* Ground::block_at(Address address) const {
   return address == block.bytes.first || block.bytes.has(address) ? &block : nullptr;
 }
 
+const Block* Ground::block_ending_in(Span ends) const {
+  const auto after = blocks_.upper_bound(ends.end);
+  const Block* block = after != blocks_.begin() ? &std::prev(after)->second : nullptr;
+  return block != nullptr && block->bytes.end >= ends.first && block->bytes.end <= ends.end
+             ? block
+             : nullptr;
+}
+
 std::string Ground::variable_name(Address address) {
   std::string owner;
   for (ThreadId t = 0; t <= builder; ++t) {

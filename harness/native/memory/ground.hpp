@@ -9,7 +9,7 @@
 
 #include "harness/isolation/hooks.hpp"
 #include "harness/isolation/memory/program_data.hpp"
-#include "harness/native/gate.hpp"
+#include "harness/native/processor/gate.hpp"
 #include "harness/shim/registry.hpp"
 
 namespace snapcheck::native {
@@ -77,6 +77,8 @@ class Ground {
   void copy(Span bytes, char* out) const;
   /// Null if no block had this address at the start.
   [[nodiscard]] const Block* block_at(Address address) const;
+  /// The block whose end is the last that is no later than the end of `ends`, if it is within them.
+  [[nodiscard]] const Block* block_ending_in(Span ends) const;
   /// "count", "slots[1].key" or "heap(mine.cpp:12)+8". `block` is the one that has the address, if
   /// any.
   [[nodiscard]] const std::string& name_of(Address address, const Block* block);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "harness/native/memory/contents.hpp"
-#include "harness/native/request.hpp"
+#include "harness/native/memory/request.hpp"
 
 namespace snapcheck::native {
 

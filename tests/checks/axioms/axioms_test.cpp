@@ -184,6 +184,21 @@ const std::map<std::string, Damage> damages{
       [](History& h) {
         h.cycles = {{0, 1}};
       }}},
+    {"memory-safe",
+     {forwards,
+      [](History& h) {
+        h.mishap = {memory_safe_id, "It frees a block twice."};
+      }}},
+    {"crash-free",
+     {forwards,
+      [](History& h) {
+        h.mishap = {crash_free_id, "It aborts."};
+      }}},
+    {"deadlock-free",
+     {forwards,
+      [](History& h) {
+        h.mishap = {deadlock_free_id, "It waits."};
+      }}},
     {"wait-free", {forwards, nullptr, [](Subject& s) { s.bounds.write = 9; }}},
 };
 

@@ -166,6 +166,23 @@ struct TextBeside {
 };
 const auto text_beside = counter<TextBeside>("text-beside-a-counter");
 
+/// Two pointers do not synchronize with each other.
+struct TwoPointers {
+  std::array<std::shared_ptr<long>, 2> pointers;
+  std::atomic<bool> is_written{false};
+  long value = 0;
+
+  void store(long v) {
+    value = v;
+    std::atomic_store(&pointers.front(), {});
+    is_written.store(true, relaxed);
+  }
+  Pair load() {
+    return {is_written.load(relaxed) && !std::atomic_load(&pointers.back()) ? value : 0, 0};
+  }
+};
+const auto two_pointers = cell<TwoPointers>("two-shared-ptrs", "store(0) | load");
+
 long global_count = 0;
 // Early, since the tests have the later blocks of start-up count as their own.
 [[gnu::init_priority(101)]] std::vector<long> global_list{0};
@@ -182,6 +199,12 @@ const auto globals = counter<Globals<true>>("globals");
 const auto own_globals =
     counter<Globals<true>, Globals<true>>("globals-as-their-own-specification");
 const auto bare_globals = counter<Globals<false>>("globals-unlocked");
+
+[[gnu::init_priority(101)]] std::vector<long> global_four(4);
+struct PastAGlobal {
+  static long next() { return global_four.data()[global_four.size()] = 0; }
+};
+const auto past_a_global = counter<PastAGlobal>("past-a-global-block", "next");
 
 struct Statics {
   static long next() {

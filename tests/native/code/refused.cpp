@@ -30,6 +30,7 @@ void draws() { std::random_device()(); }
 void maps() { static_cast<void>(mmap(nullptr, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)); }
 void calls_the_system() { syscall(-1); }
 void ends_its_thread() { pthread_exit(nullptr); }
+void fences() { asm volatile("mfence" : : : "memory"); }
 void exits() { std::exit(0); }
 const auto thread = counter<Doing<starts_a_thread>>("starts-a-thread");
 const auto clock = counter<Doing<reads_the_clock>>("clock");
@@ -38,6 +39,7 @@ const auto chance = counter<Doing<draws>>("random-device");
 const auto mapping = counter<Doing<maps>>("mmap");
 const auto system_call = counter<Doing<calls_the_system>>("system-call");
 const auto thread_exit = counter<Doing<ends_its_thread>>("pthread-exit");
+const auto mfence = counter<Doing<fences>>("mfence");
 const auto exit = counter<Doing<exits>>("exit");
 
 struct Background : PlainCounter {

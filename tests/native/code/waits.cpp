@@ -1,5 +1,8 @@
 // Locks, condition variables and other ways to wait.
+#include <threads.h>
+
 #include <condition_variable>
+#include <future>
 #include <mutex>
 #include <semaphore>
 #include <shared_mutex>
@@ -42,6 +45,48 @@ struct Twice : PlainCounter {
 };
 const auto recursive = counter<Twice<std::recursive_mutex>>("recursive");
 const auto not_recursive = counter<Twice<std::mutex>>("not-recursive");
+
+struct InC : PlainCounter {
+  mtx_t mutex{};
+  cnd_t idle{};
+  bool busy = false;
+
+  InC() { mtx_init(&mutex, mtx_plain), cnd_init(&idle); }
+  long next() {
+    mtx_lock(&mutex);
+    while (busy) cnd_wait(&idle, &mutex);
+    busy = true;
+    mtx_unlock(&mutex);
+    const long old = PlainCounter::next();
+    mtx_lock(&mutex);
+    busy = false;
+    cnd_signal(&idle);
+    mtx_unlock(&mutex);
+    return old;
+  }
+};
+const auto in_c = counter<InC>("c-threads", "next | next");
+
+struct Future {
+  std::promise<long> promise;
+  std::future<long> future = promise.get_future();
+
+  void store(long v) { promise.set_value(v); }
+  Pair load() { return {future.wait_for(1h) == std::future_status::ready ? future.get() : 0, 0}; }
+};
+const auto future = cell<Future>("future", "store(0) | load");
+
+struct UnlocksAnothers {
+  std::recursive_mutex mutex;
+  std::atomic<bool> is_held{false};
+
+  void store(long /*v*/) { mutex.lock(), mutex.lock(), is_held = true; }
+  Pair load() {
+    if (is_held) mutex.unlock();
+    return {};
+  }
+};
+const auto anothers = cell<UnlocksAnothers>("unlocks-anothers", "store(0) | load");
 
 template <bool together>
 struct TwoLocks : PlainCell {

@@ -6,7 +6,7 @@
 
 #include <string_view>
 
-#include "harness/native/span.hpp"
+#include "harness/native/processor/span.hpp"
 
 namespace snapcheck::native {
 
@@ -31,9 +31,9 @@ struct Instruction {
   /// The one at which `machine` has stopped.
   Instruction(const mcontext_t& machine, Address thread_pointer);
 
-  /// The name of the instruction at `place`, if its result comes from outside the program, as that
-  /// of `rdtsc` does. Otherwise it is empty. `function` is the start of the code that it is in.
-  [[nodiscard]] static std::string_view outside_source_at(Address place, Address function);
+  /// The name of the instruction at `place`, if it needs a tripwire. Otherwise it is empty.
+  /// `function` is the start of the code that it is in.
+  [[nodiscard]] static std::string_view unseen_at(Address place, Address function);
 
   /// Leaves `machine` as it would be after a copy or a fill.
   void skip(mcontext_t& machine) const;

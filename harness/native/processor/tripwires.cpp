@@ -1,10 +1,10 @@
-#include "harness/native/tripwires.hpp"
+#include "harness/native/processor/tripwires.hpp"
 
 #include <link.h>
 
-#include "harness/native/gate.hpp"
-#include "harness/native/instruction.hpp"
-#include "harness/native/lines.hpp"
+#include "harness/native/processor/gate.hpp"
+#include "harness/native/processor/instruction.hpp"
+#include "harness/native/processor/lines.hpp"
 
 namespace snapcheck::native {
 namespace {
@@ -30,13 +30,13 @@ Tripwires::Tripwires() {
   for (const Span code : code_of_the_executable()) {
     const std::string_view bytes(bytes_at(code.first), code.size());
     for (const std::string_view opcode :
-         {"\x0f\x31", "\x0f\x01\xf9", "\x0f\xc7", "\x0f\x05", "\xc7\xf8"}) {
+         {"\x0f\x31", "\x0f\x01\xf9", "\x0f\xc7", "\x0f\x05", "\xc7\xf8", "\x0f\xae\xf0"}) {
       for (auto at = bytes.find(opcode); at != std::string_view::npos;
            at = bytes.find(opcode, at + 1)) {
         // Most are parts of other instructions.
         const Address function = lines::function_with(code.first + at);
         const std::string_view name =
-            function != 0 ? Instruction::outside_source_at(code.first + at, function) : "";
+            function != 0 ? Instruction::unseen_at(code.first + at, function) : "";
         if (!name.empty()) wires_.emplace(code.first + at, Wire{name});
       }
     }

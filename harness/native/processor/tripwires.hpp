@@ -1,6 +1,5 @@
-// Stops real code at an instruction whose result comes from outside: a clock, a random number, a
-// system call. Such an instruction touches no memory and calls no hook, so nothing else would see
-// it.
+// Stops real code at an instruction that matters though it touches no memory and calls no hook: a
+// clock, a random number, a system call, a fence in inline assembly.
 //
 // During a turn its opcode is overwritten with an illegal one.
 #pragma once
@@ -9,7 +8,7 @@
 #include <map>
 #include <string_view>
 
-#include "harness/native/span.hpp"
+#include "harness/native/processor/span.hpp"
 
 namespace snapcheck::native {
 

@@ -16,7 +16,7 @@
 
 #include <vector>
 
-#include "harness/native/span.hpp"
+#include "harness/native/processor/span.hpp"
 
 namespace snapcheck::native::gate {
 

@@ -1,4 +1,4 @@
-#include "harness/native/instruction.hpp"
+#include "harness/native/processor/instruction.hpp"
 
 #include <Zydis/Zydis.h>
 
@@ -69,7 +69,7 @@ Instruction::Instruction(const mcontext_t& machine, Address thread_pointer) {
     kind = Kind::unknown;
 }
 
-std::string_view Instruction::outside_source_at(Address place, Address function) {
+std::string_view Instruction::unseen_at(Address place, Address function) {
   ZydisDecoder decoder;
   ZydisDecodedInstruction decoded{};
   ZydisDecoderInit(&decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
@@ -79,10 +79,10 @@ std::string_view Instruction::outside_source_at(Address place, Address function)
                                                     ZYDIS_MAX_INSTRUCTION_LENGTH, &decoded)))
       return {};
   }
-  constexpr std::array sources{ZYDIS_MNEMONIC_RDTSC,  ZYDIS_MNEMONIC_RDTSCP, ZYDIS_MNEMONIC_RDRAND,
-                               ZYDIS_MNEMONIC_RDSEED, ZYDIS_MNEMONIC_RDPID,  ZYDIS_MNEMONIC_SYSCALL,
-                               ZYDIS_MNEMONIC_XBEGIN};
-  return std::ranges::count(sources, decoded.mnemonic) != 0
+  constexpr std::array unseen{ZYDIS_MNEMONIC_RDTSC,  ZYDIS_MNEMONIC_RDTSCP, ZYDIS_MNEMONIC_RDRAND,
+                              ZYDIS_MNEMONIC_RDSEED, ZYDIS_MNEMONIC_RDPID,  ZYDIS_MNEMONIC_SYSCALL,
+                              ZYDIS_MNEMONIC_XBEGIN, ZYDIS_MNEMONIC_MFENCE};
+  return std::ranges::count(unseen, decoded.mnemonic) != 0
              ? ZydisMnemonicGetString(decoded.mnemonic)
              : "";
 }

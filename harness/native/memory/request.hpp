@@ -4,7 +4,7 @@
 #include <absl/hash/hash.h>
 
 #include "checks/history/history.hpp"
-#include "harness/native/span.hpp"
+#include "harness/native/processor/span.hpp"
 
 namespace snapcheck::native {
 

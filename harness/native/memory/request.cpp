@@ -1,4 +1,4 @@
-#include "harness/native/request.hpp"
+#include "harness/native/memory/request.hpp"
 
 #include <cstring>
 

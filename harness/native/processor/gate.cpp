@@ -1,4 +1,4 @@
-#include "harness/native/gate.hpp"
+#include "harness/native/processor/gate.hpp"
 
 #include <asm/prctl.h>
 #include <sys/syscall.h>

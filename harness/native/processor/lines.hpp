@@ -6,7 +6,7 @@
 
 #include <absl/functional/function_ref.h>
 
-#include "harness/native/span.hpp"
+#include "harness/native/processor/span.hpp"
 
 namespace snapcheck::native::lines {
 

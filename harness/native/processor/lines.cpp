@@ -1,4 +1,4 @@
-#include "harness/native/lines.hpp"
+#include "harness/native/processor/lines.hpp"
 
 #include <absl/container/flat_hash_map.h>
 #include <fmt/format.h>
@@ -10,7 +10,7 @@
 #include "harness/isolation/memory/debug_info.hpp"
 #include "harness/isolation/memory/own_data.hpp"
 #include "harness/isolation/memory/program_data.hpp"
-#include "harness/native/gate.hpp"
+#include "harness/native/processor/gate.hpp"
 
 namespace snapcheck::native::lines {
 namespace {
