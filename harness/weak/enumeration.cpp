@@ -154,16 +154,17 @@ void Enumeration::look_back(ThreadId t) {
   int rounds = 0;
   for (StepId first = last; defined(first); first = execution_[first].previous) {
     const PartialExecution::Taken& taken = execution_[first];
-    round.add(taken, execution_.graph()[first]);
-    round.touches_plain_data |= taken.action->access != Access::fence && plain_[taken.action->reg];
+    round.add(taken, execution_.graph()[first],
+              taken.action->access == Access::write && repeats_its_store(first));
+    round.may_race |= taken.action->access != Access::fence && plain_[taken.action->reg];
     if (taken.action->site != next.site || taken.action->reg != next.reg ||
         !foresight_.alike(taken.from, execution_[last].to)) {
       continue;
     }
     if (!options_.cut_rounds && !round.is_spurious) return repeat_until_overrun(t, first);
     if (!round.changes_memory() && has_same_links(first, last))
-      return begin_spinning(t, {Thread::spinning, initially, first, last, round.touches_plain_data,
-                                round.is_spurious});
+      return begin_spinning(
+          t, {Thread::spinning, initially, first, last, round.may_race, round.is_spurious});
     rounds += round.changes_memory() ? 1 : 0;
   }
   // Other operations cause at most about one retry each, so more rounds suggest an endless loop.
@@ -188,6 +189,24 @@ void Enumeration::begin_spinning(ThreadId t, const Thread& spinner) {
   const Clock past = graph.events_of(t).empty() ? Clock() : graph[graph.events_of(t).back()].past;
   if (result_.endless_wait == nullptr && !is_stale(spinner, &past))
     result_.endless_wait = head.site;
+}
+
+/// As when a push sets its node's link before each try of its CAS. If only this thread stores
+/// there, nothing comes between the two stores, so a load can read the earlier and synchronize no
+/// more.
+bool Enumeration::repeats_its_store(StepId id) const {
+  const ExecutionGraph& graph = execution_.graph();
+  const GraphEvent& store = graph[id];
+  const StepId before = graph.stores(store.reg)[store.place - 1];
+  // A plain write to the atomic may have come between the two, and would show in the memory.
+  if (locals_.real_code() == nullptr || before == initially ||
+      !at_least(store.order, graph[before].order) ||
+      execution_[before].written != execution_[id].written || !execution_.left_memory_as_it_was(id))
+    return false;
+  for (ThreadId t = 0; t < thread_count_; ++t) {
+    if (t != store.thread && foresight_.may_store(scenario_.first_op(t), store.reg)) return false;
+  }
+  return true;
 }
 
 /// A link that is new in the round does not count: using it before its LL would be a fault.
@@ -249,8 +268,7 @@ void Enumeration::at_an_end() {
 bool Enumeration::has_stale_spinner() const {
   return options_.drop_stale_spinners &&
          std::any_of(threads_.begin(), threads_.begin() + thread_count_, [&](const Thread& thread) {
-           return thread.standing == Thread::spinning && !thread.touches_plain_data &&
-                  is_stale(thread);
+           return thread.standing == Thread::spinning && !thread.may_race && is_stale(thread);
          });
 }
 

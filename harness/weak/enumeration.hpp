@@ -86,8 +86,8 @@ class Enumeration {
     /// Of a thread that spins: the first and last events of its round.
     StepId round = undefined;
     StepId round_end = undefined;
-    /// The round may be in a data race with a step that is still to come.
-    bool touches_plain_data = false;
+    /// The round may be in a race with a step that is still to come.
+    bool may_race = false;
     /// The round has a spurious step, so it cannot go on for ever.
     bool is_spurious = false;
   };
@@ -100,6 +100,7 @@ class Enumeration {
   /// Decides how a thread goes on after its latest event.
   void look_back(ThreadId t);
   void begin_spinning(ThreadId t, const Thread& spinner);
+  [[nodiscard]] bool repeats_its_store(StepId id) const;
   [[nodiscard]] bool has_same_links(StepId first, StepId last) const;
   void repeat_until_overrun(ThreadId t, StepId first);
   void give_up(ThreadId t, std::string gap);

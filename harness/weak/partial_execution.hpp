@@ -38,6 +38,10 @@ class PartialExecution {
   [[nodiscard]] ValueId value_of(StepId store) const {
     return store == initially ? ValueId(0) : taken_[store].written;
   }
+  /// For real code.
+  [[nodiscard]] bool left_memory_as_it_was(StepId id) const {
+    return shared_before(id) == taken_[id].aftermath.shared;
+  }
   /// The store read by the latest LL of `reg` up to `event`, in its operation. Or `undefined`.
   [[nodiscard]] StepId link_at(StepId event, RegisterId reg) const;
   /// By operation; null until it has returned.

@@ -13,14 +13,16 @@ namespace snapcheck {
 
 class Round {
  public:
-  /// The event before those that it has.
-  void add(const PartialExecution::Taken& taken, const GraphEvent& event) {
+  /// The event before those that it has. It `repeats` if it is a store that no load could tell from
+  /// the one before.
+  void add(const PartialExecution::Taken& taken, const GraphEvent& event, bool repeats) {
     const Aftermath& aftermath = taken.aftermath;
     is_spurious = is_spurious || event.spurious;
-    touches_plain_data =
-        touches_plain_data || (aftermath.touches != nullptr && aftermath.touches->has_plain());
+    // A store that repeats can still be in a load-buffering race.
+    may_race =
+        may_race || repeats || (aftermath.touches != nullptr && aftermath.touches->has_plain());
     changes_ = changes_ || aftermath.changes_memory;
-    if (!taken.changes_memory) return;
+    if (!taken.changes_memory || repeats) return;
     const int locks = taken.action->site->locks;
     const auto* given_back = std::ranges::find(unlocked_, event.reg);
     if (locks < 0) {
@@ -34,7 +36,8 @@ class Round {
 
   [[nodiscard]] bool changes_memory() const { return changes_ || !unlocked_.empty(); }
 
-  bool touches_plain_data = false;
+  /// With a step that is still to come.
+  bool may_race = false;
   bool is_spurious = false;
 
  private:

@@ -89,6 +89,30 @@ const auto sized_aba =
     cell<AddressAsVersion<seq_cst, 1>>("aba-of-another-size", "store(1) store(2) | load");
 const auto weak_aba = cell<AddressAsVersion<release>>("aba-weak", "store(1) store(2) | load");
 
+/// Each try of the CAS stores the link again.
+template <std::memory_order publish>
+struct List {
+  struct Node {
+    long value;
+    std::atomic<Node*> next = nullptr;
+  };
+  std::atomic<Node*> head{new Node{0}};
+
+  void store(long v) {
+    auto* node = new Node{v};
+    Node* old = head.load(relaxed);
+    do {
+      node->next.store(old, relaxed);
+    } while (!head.compare_exchange_weak(old, node, publish, relaxed));
+  }
+  [[nodiscard]] Pair load() const {
+    const long v = head.load(acquire)->value;
+    return {v, v};
+  }
+};
+const auto list = cell<List<release>>("list", "store(1) | store(2) | load");
+const auto relaxed_list = cell<List<relaxed>>("list-relaxed", "store(1) | store(2) | load");
+
 template <int mistake>
 struct Careless : PlainCounter {
   std::vector<long> list = std::vector<long>(2);
