@@ -101,12 +101,27 @@ void race_free(const Subject& s, Finding& f) {
   });
 }
 
+/// Who freed the block that the last step came to grief on. A state does not remember that.
+std::string freeing_text(const History& h) {
+  const Touches* last = h.steps.back().touches;
+  for (StepId id = h.size() - 1; id >= 0 && last != nullptr && !last->all().empty(); --id) {
+    for (const Touch& touch : h.steps[id].touches->all()) {
+      if (&touch != &last->all().back() && touch.kind == Touch::release &&
+          touch.overlaps(last->all().back()))
+        return fmt::format(" Before that, {}.", touch_text(h, id, touch));
+    }
+  }
+  return {};
+}
+
 /// Whoever ran the code has seen the mishap, and has noted it in the history.
 template <const std::string_view& property>
 void has_no_mishap(const Subject& s, Finding& f) {
   const Mishap mishap = s.h.mishap.value_or(Mishap{});
   f.require(mishap.property != property, [&] {
-    return Violation{mishap.sentence, {s.h.size() - 1}};
+    return Violation{
+        mishap.sentence + (mishap.sentence.ends_with(" free.") ? freeing_text(s.h) : ""),
+        {s.h.size() - 1}};
   });
 }
 

@@ -40,15 +40,13 @@ struct PlainCell {
   [[nodiscard]] Pair load() const { return value; }
 };
 
+Pair twice(long v) { return {v, v}; }
+
 template <class Cell>
 auto cell(const char* name) {
-  return snapcheck::Native<Cell, PlainCell>(
-             {.name = name, .scenario = "store(1) store(2) | load load"})
-      .call("store",
-            [](auto& c, long v) {
-              c.store({v, v});
-            },
-            {.one_thread = true})
+  const snapcheck::ObjectInfo info{.name = name, .scenario = "store(1) store(2) | load load"};
+  return snapcheck::Native<Cell, PlainCell>(info)
+      .call("store", [](auto& c, long v) { c.store(twice(v)); }, {.one_thread = true})
       .call("load", [](auto& c) { return c.load(); });
 }
 

@@ -163,8 +163,17 @@ class NativeFrontEnd final : public RealCode {
       known.next = action_for(machine_->request_at(stride.next), stride.contents);
       if (collects_) trace.pointers = machine_->pointers_at(stride.next);
     }
-    for (const Touch& touch : stride.exposed->all()) {
-      if (collects_) trace.pointers.push_back(touch.address);
+    if (problem_.memory.reuses_blocks) {
+      // ABA needs a pointer that another thread has kept. Each block that stays multiplies the
+      // states.
+      for (const Touch& touch : stride.touches->all()) {
+        if (touch.kind == Touch::release)
+          std::erase_if(trace.pointers, [&](Address at) {
+            return Span::of(touch.address, touch.size + 1).has(at);
+          });
+      }
+    } else if (collects_) {
+      for (const Touch& touch : stride.exposed->all()) trace.pointers.push_back(touch.address);
     }
     std::ranges::sort(trace.pointers);
     known.trace = traces_.number_of(trace);

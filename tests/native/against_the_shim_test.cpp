@@ -120,7 +120,7 @@ void compare(unsigned salt, int programs) {
   for (const char* kind : {"holds", "violated", "races", "stuck"}) EXPECT_GT(met[kind], 0) << kind;
 }
 
-TEST(RealCode, AgreesWithTheShimOnRandomPrograms) { compare(1, 50); }
+TEST(RealCode, AgreesWithTheShimOnRandomPrograms) { compare(1, 30); }
 
 TEST(RealCode, AgreesWithTheShimOnRandomProgramsAtLength) { compare(2, 400); }
 

@@ -3,6 +3,7 @@
 #include <absl/strings/str_replace.h>
 #include <cxxabi.h>
 #include <link.h>
+#include <sys/single_threaded.h>
 
 #include <algorithm>
 #include <array>
@@ -147,6 +148,8 @@ std::vector<Region> program_globals() {
   // The linker moves these into the executable, and printing a number changes them.
   for (std::ostream* stream : {&std::cout, &std::cerr, &std::clog})
     holes.emplace_back(reinterpret_cast<std::byte*>(stream), sizeof(std::ostream));
+  // And this, which each copy of a `shared_ptr` reads.
+  holes.emplace_back(reinterpret_cast<std::byte*>(&__libc_single_threaded), 1);
   for (const Module& module : modules()) {
     for (const Segment& segment : module.segments) {
       if (segment.p_type == PT_LOAD && (segment.p_flags & PF_W) != 0)

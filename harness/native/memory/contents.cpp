@@ -81,9 +81,8 @@ const Blocks& Contents::unreferenced(ContentsId id) {
   const auto [entry, fresh] = unreferenced_.try_emplace(id, 0);
   if (!fresh) return lists_[entry->second];
   Blocks freed = blocks_of(id);
-  // One that is in the ground must stay listed, or it would seem to be in use again.
   std::erase_if(freed, [&](const Block& block) {
-    return block.freed_at == nullptr || ground_.block_at(block.bytes.first) != nullptr;
+    return !block.is_freed || (is_in_the_ground(block) && !block.is_published);
   });
   if (freed.empty()) return lists_[0];
   Pointers pointers;
@@ -105,7 +104,11 @@ ContentsId Contents::collected(ContentsId id, absl::FunctionRef<bool(const Block
   if (std::ranges::none_of(candidates, may_go)) return id;
   Blocks blocks = blocks_of(id);
   for (const Block& block : candidates) {
-    if (may_go(block)) std::erase(blocks, block);
+    if (!may_go(block)) continue;
+    const auto listed = std::ranges::find(blocks, block);
+    listed->is_published = false;
+    // One that is in the ground must stay listed, or it would seem to be in use again.
+    if (!is_in_the_ground(block)) blocks.erase(listed);
   }
   return changed(id, {}, blocks);
 }

@@ -58,6 +58,9 @@ class Contents {
   using Pages = std::vector<std::pair<Address, int>>;
 
   [[nodiscard]] const Page* page_at(ContentsId id, Address start) const;
+  [[nodiscard]] bool is_in_the_ground(const Block& block) const {
+    return ground_.block_at(block.bytes.first) != nullptr;
+  }
   [[nodiscard]] const Blocks& unreferenced(ContentsId id);
 
   Ground& ground_;

@@ -24,9 +24,7 @@ struct Block {
   Span bytes;
   /// Null for one that is older than the object.
   const SourceLine* origin = nullptr;
-  /// Null while it is in use.
-  const SourceLine* freed_at = nullptr;
-  ThreadId freer = 0;
+  bool is_freed = false;
   /// Its thread has written to shared memory since it was allocated, and so may have given its
   /// address away.
   bool is_published = true;
@@ -35,7 +33,7 @@ struct Block {
 
   template <class Hash>
   friend Hash AbslHashValue(Hash hash, const Block& b) {
-    return Hash::combine(std::move(hash), b.bytes, b.origin, b.freed_at, b.freer, b.is_published);
+    return Hash::combine(std::move(hash), b.bytes, b.origin, b.is_freed, b.is_published);
   }
 };
 

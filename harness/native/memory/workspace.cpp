@@ -17,11 +17,6 @@ std::string block_text(const Block& block) {
                                  : fmt::format("a block of {} bytes", block.bytes.size());
 }
 
-std::string freeing_of(const Block& block) {
-  return fmt::format("{}, which T{} has freed at {}", block_text(block), block.freer,
-                     text_of(*block.freed_at));
-}
-
 }  // namespace
 
 std::string text_of(const SourceLine& line) { return fmt::format("{}:{}", line.file, line.number); }
@@ -65,7 +60,7 @@ std::string Workspace::read(const Deed& deed) {
   if (deed.kind == Deed::wide_read && contents_.ground().heap().has(used.first)) {
     for (const Address end : {used.end - 1, used.first}) {
       const Block* block = contents_.block_at(blocks_, end);
-      if (block != nullptr && block->freed_at == nullptr) used = deed.bytes.within(block->bytes);
+      if (block != nullptr && !block->is_freed) used = deed.bytes.within(block->bytes);
     }
   }
   touch(used, Touch::read, deed.line);
@@ -110,8 +105,7 @@ void Workspace::touch(Span bytes, Touch::Kind kind, const SourceLine* line, Touc
                  fmt::format("{} at {} {}: {}.", kind == Touch::read ? "reads" : "writes",
                              text_of(*line), what, name)};
   };
-  if (block != nullptr && block->freed_at != nullptr)
-    refuse("in " + freeing_of(*block), "a use after free");
+  if (block != nullptr && block->is_freed) refuse("in " + block_text(*block), "a use after free");
   if (!ground.heap().has(bytes.first) || (block != nullptr && block->bytes.covers(bytes))) return;
   for (std::size_t back = 1; block == nullptr && back <= red_zone; ++back)
     block = contents_.block_at(blocks_, bytes.first - back);
@@ -142,7 +136,7 @@ std::vector<Block*> Workspace::reusable(Span wanted) {
   const auto list_for = [](std::size_t size) { return std::max<std::size_t>((size + 23) / 16, 2); };
   std::vector<Block*> found;
   for (Block& block : blocks_) {
-    if (block.freed_at != nullptr && block.is_published &&
+    if (block.is_freed && block.is_published &&
         list_for(block.bytes.size()) == list_for(wanted.size()) &&
         block.bytes.first % wanted.first == 0 && contents_.ground().heap().has(block.bytes.first))
       found.push_back(&block);
@@ -196,16 +190,15 @@ Block Workspace::block_starting_at(Address address, const SourceLine* line) cons
 void Workspace::release(Address address, const SourceLine* line) {
   const Block old = block_starting_at(address, line);
   touch(old.bytes, Touch::release, line);
-  if (old.freed_at != nullptr)
+  if (old.is_freed)
     throw Broken{memory_safe_id,
-                 fmt::format("frees at {} {}: a double free.", text_of(*line), freeing_of(old))};
+                 fmt::format("frees at {} {}: a double free.", text_of(*line), block_text(old))};
   Block* block = listed(address);
   if (block == nullptr)
     block = &*blocks_.insert(std::ranges::lower_bound(blocks_, address, {},
                                                       [](const Block& b) { return b.bytes.first; }),
                              old);
-  block->freed_at = line;
-  block->freer = thread_;
+  block->is_freed = true;
   // What it held must not tell two states apart.
   for (Address page = old.bytes.pages().first; page < old.bytes.end; page += page_bytes) {
     const auto change = changes_.lower_bound(page);
@@ -229,11 +222,11 @@ std::vector<Touch> Workspace::touches(Which which) const {
   for (const auto& [noted, block] : noted_) {
     if (which == Which::exposed) {
       const Block* now = contents_.block_at(blocks_, noted.address);
-      if (noted.manner != Touch::plain ||
-          (now != nullptr && now->freed_at != nullptr && !now->is_published))
+      if (noted.manner != Touch::plain || (now != nullptr && now->is_freed && !now->is_published))
         continue;
     }
-    if (!seen.insert(noted).second) continue;
+    // The last is kept in any case, since a report may need it.
+    if (!seen.insert(noted).second && &noted != &noted_.back().touch) continue;
     all.push_back(noted);
     all.back().name = &contents_.ground().name_of(noted.address, block ? &*block : nullptr);
   }
