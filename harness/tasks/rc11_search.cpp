@@ -241,7 +241,10 @@ class Rc11Search final : Enumeration::Observer {
       PropertyResult& result = *judgement_.find(property->id);
       const auto found = broken_.find(result.property->id);
       if (found == broken_.end() || !found->second.graph || result.violated) continue;
-      if (!options_.keep_going && !judgement_.executions.empty()) {
+      // What real code reads in a race is in no graph, so a real run need not do the same after it.
+      const bool past_a_race = runner_.instance().layout()->real &&
+                               broken_.contains(race_free_id) && property->id != race_free_id;
+      if (past_a_race || (!options_.keep_going && !judgement_.executions.empty())) {
         result.covered.reset();
         continue;
       }

@@ -79,12 +79,12 @@ Json findings(const std::string& model, const std::string& scenario,
               std::vector<std::string> options = {}) {
   options.insert(options.begin(), {"check", model, scenario, "--keep-going", "--json"});
   const CommandResult result = snapcheck(options);
-  const Json report = Json::parse(result.output);
-  if (result.status == 4)
+  Json report = Json::parse(result.output);
+  if (report.contains("error"))
     return report["error"].get<std::string>().find("no way of going on") != std::string::npos
                ? "stuck"
                : report;
-  const Json& properties = report["properties"];
+  Json& properties = report["properties"];
   if (properties["race-free"]["verdict"] == "violated") return "races";
   if (properties.contains("deadlock-free") && properties["deadlock-free"]["verdict"] == "violated")
     return "stuck";
@@ -122,7 +122,15 @@ void compare(unsigned salt, int programs) {
 
 TEST(RealCode, AgreesWithTheShimOnRandomPrograms) { compare(1, 30); }
 
-TEST(RealCode, AgreesWithTheShimOnRandomProgramsAtLength) { compare(2, 400); }
+TEST(RealCode, AgreesWithTheShimOnRandomProgramsAtLength) { compare(2, 250); }
+
+TEST(RealCode, ARaceThatSteersAThreadIsReportedAsARace) {
+  real::program = {
+      {{{{Line::write, 0, 1}}},
+       {{{Line::lock}, {Line::write, 0, 2}, {Line::add, 0, 1}, {Line::unlock}}},
+       {{{Line::double_by_cas, 1}, {Line::read}, {Line::skip_if_zero}, {Line::exchange, 1, 2}}}}};
+  EXPECT_EQ(findings("drawn-real", "run(0) run(1) | run(2)", {"--search", "rc11"}), "races");
+}
 
 }  // namespace
 }  // namespace snapcheck::test

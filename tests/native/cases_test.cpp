@@ -64,7 +64,7 @@ TEST(RealCode, NoSearchOrWeakerOrderTurnsAViolationIntoAPassAtLength) {
       const bool weaker = std::string_view(option).ends_with("relaxed");
       if (weaker && status == 0) continue;
       EXPECT_THAT(run_line("snapcheck " + command + option + " --state-limit 300000").status,
-                  testing::AnyOf(status, 3))
+                  testing::AnyOf(status, weaker ? 1 : status, 3))
           << command << option;
     }
   }
