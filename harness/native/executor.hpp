@@ -107,7 +107,7 @@ class alignas(page_bytes) Executor final : gate::Keeper {
   /// Runs `work` as a service. What it throws ends the turn, and comes out of `run`.
   void serve(absl::FunctionRef<void()> work);
   /// Ends the step at the request that a service has just given to `ask`.
-  void pause();
+  static void pause();
 
   // These are for services.
   void ask(Request request) { ending_.request = std::move(request); }

@@ -59,7 +59,9 @@ class Instance {
     return layout_->sites.emplace_back(std::make_unique<Site>(std::move(site))).get();
   }
   /// Marks the layout as that of real code, if it is not yet.
-  Layout::Real& real() { return layout_->real ? *layout_->real : layout_->real.emplace(); }
+  Layout::Real& real() {
+    return layout_->real ? *layout_->real : layout_->real.emplace(Layout::Real{});
+  }
   void specify_by(std::shared_ptr<Specification> specification) {
     specification_ = std::move(specification);
   }

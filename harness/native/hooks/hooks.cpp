@@ -99,7 +99,7 @@ class RealInterceptor final : public Interceptor {
     end_once(words + 1, built);
   }
 
-  std::optional<int> own_thread() const override { return executor().thread(); }
+  [[nodiscard]] std::optional<int> own_thread() const override { return executor().thread(); }
   void before_escape(Escape why) override { executor().before_escape(why); }
 };
 SNAPCHECK_OWN_DATA constinit RealInterceptor real_interceptor;

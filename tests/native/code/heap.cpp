@@ -226,7 +226,7 @@ const auto bare_globals = counter<Globals<false>>("globals-unlocked");
 
 [[gnu::init_priority(101)]] std::vector<long> global_four(4);
 struct PastAGlobal {
-  static long next() { return global_four.data()[global_four.size()] = 0; }
+  static long next() { return *(global_four.data() + global_four.size()) = 0; }
 };
 const auto past_a_global = counter<PastAGlobal>("past-a-global-block", "next");
 
