@@ -127,7 +127,7 @@ void one_forwarded(const Subject& s, Finding& f) {
       if (x.scan != y.scan || s.events.write(x.write).cell != s.events.write(y.write).cell)
         continue;
       f.require(x.write == y.write, [&] {
-        return Violation{fmt::format("Both {} and {} were forwarded to {}.", s.name(x.write),
+        return Violation{fmt::format("Both {} and {} were received by {}.", s.name(x.write),
                                      s.name(y.write), s.scan_name(x.scan)),
                          {},
                          {x.write, y.write, s.event(x.scan)}};
@@ -162,7 +162,7 @@ void forwarded_means_written(const Subject& s, Finding& f) {
     const VirtualScan& scan = s.events.scans[o.scan];
     const StepId b = scan.b[w.cell];
     f.require(s.h.before(w.a, b) && !s.h.observes(scan.r[w.cell], b), [&] {
-      return Violation{fmt::format("{} counts as forwarded to {}, but {} cannot have found it.",
+      return Violation{fmt::format("{} counts as received by {}, but {} cannot have found it.",
                                    s.name(w.event), s.scan_name(o.scan), s.h.step_name(b)),
                        {w.a, b},
                        {w.event, s.event(o.scan)}};
@@ -187,8 +187,8 @@ void nothing_forwarded_nothing_missed(const Subject& s, Finding& f) {
         if (!defined(scan.a[i])) missed = fmt::format("it has not read cell {} of A", i);
         if (!defined(w.a)) missed = "that write never reached A";
         return Violation{
-            fmt::format("{} had to see {}, because {}. But {}, and nothing was "
-                        "forwarded: {} found the scan's own reset.",
+            fmt::format("{} had to see {}, because {}. But {}, and the scan "
+                        "received nothing: {} found the scan's own reset.",
                         s.scan_name(id), s.name(w.event), s.relations().why_in_time(w.event, id),
                         missed, s.h.step_name(scan.b[i])),
             {scan.r[i], scan.a[i], w.a, scan.b[i]},
@@ -210,7 +210,7 @@ void no_older_than(const Subject& s, Finding& f, Due due, Why why) {
       f.require(!order.happens_before(w.event, newer.event), [&] {
         const StepId b = scan.b[w.cell];
         return Violation{
-            fmt::format("{} was forwarded to {} by {}, but it was out of date: {}; {}.",
+            fmt::format("{1} received {0}, forwarded by {2}, but it was out of date: {3}; {4}.",
                         s.name(w.event), s.scan_name(o.scan), s.h.step_name(s.h.source_of(b)),
                         s.relations().why(order, w.event, newer.event), why(newer, o.scan)),
             {w.a, newer.a, scan.r[w.cell], s.h.source_of(b), b},
@@ -270,13 +270,13 @@ std::vector<Property> forwarding() {
       {"F.3b", "only a reset writes ⊥ to B", structure, all, only_resets_write_bottom},
       {"F.4a", "virtual scans do not overlap", order, all, scans_do_not_overlap},
       {"F.4b", "reset B[i], read A[i], read B[i], in that order", structure, all, reset_read_read},
-      {"F.5a", "at most one write per cell is forwarded", order, all, one_forwarded},
-      {"F.5b", "what is not the reset was forwarded", order, all, not_reset_means_forwarded},
-      {"F.5c", "a forwarded write reached A first", order, all, forwarded_means_written},
-      {"F.6", "a write that had to be seen is read or forwarded", order, all,
+      {"F.5a", "at most one write per cell is received", order, all, one_forwarded},
+      {"F.5b", "what is not the reset is a received write", order, all, not_reset_means_forwarded},
+      {"F.5c", "a received write reached A first", order, all, forwarded_means_written},
+      {"F.6", "a write that had to be seen is read or received", order, all,
        nothing_forwarded_nothing_missed},
-      {"F.7a", "nothing older than A at the reset is forwarded", order, all, current_at_the_reset},
-      {"F.7b", "nothing older than a write that had to be seen is forwarded", order, all,
+      {"F.7a", "nothing older than A at the reset is received", order, all, current_at_the_reset},
+      {"F.7b", "nothing older than a write that had to be seen is received", order, all,
        current_with_what_was_seen},
   };
 }

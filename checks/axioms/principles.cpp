@@ -32,7 +32,7 @@ void forwarded_writes_overlap(const Subject& s, Finding& f) {
     const Write& w = s.events.write(o.write);
     const VirtualScan& scan = s.events.scans[o.scan];
     f.require(!w.span.returns_before(scan.span) && !scan.span.returns_before(w.span), [&] {
-      return Violation{fmt::format("{} found {} in B, though the two do not overlap.",
+      return Violation{fmt::format("{} received {} in B, though the two do not overlap.",
                                    s.scan_name(o.scan), s.name(w.event)),
                        {w.b, scan.b[w.cell]},
                        {w.event, s.event(o.scan)}};
@@ -48,12 +48,13 @@ void later_writes_outlast_off(const Subject& s, Finding& f) {
     for (const Write& later : s.events.writes) {
       if (later.cell != w.cell || !w.span.returns_before(later.span)) continue;
       f.require(!completes_before_off(s, later, scan), [&] {
-        return Violation{fmt::format("{} found {} in B, but {} came after that write and returned "
-                                     "before {}.",
-                                     s.scan_name(o.scan), s.name(w.event), s.name(later.event),
-                                     s.h.step_name(scan.off)),
-                         {w.b, later.a, scan.off, scan.b[w.cell]},
-                         {w.event, later.event, s.event(o.scan)}};
+        return Violation{
+            fmt::format("{} received {} in B, but {} came after that write and returned "
+                        "before {}.",
+                        s.scan_name(o.scan), s.name(w.event), s.name(later.event),
+                        s.h.step_name(scan.off)),
+            {w.b, later.a, scan.off, scan.b[w.cell]},
+            {w.event, later.event, s.event(o.scan)}};
       });
     }
   }
@@ -65,8 +66,9 @@ std::vector<Property> principles() {
   constexpr Scope order = Scope::order;
   constexpr Trait all = Trait::own_forwarding;
   return {
-      {"J.1", "a missed write that ends before off forwards", order, all, missed_writes_forward},
-      {"J.2a", "a forwarded write overlaps the scan", order, all, forwarded_writes_overlap},
+      {"J.1", "a write missed in A that ends before off forwards", order, all,
+       missed_writes_forward},
+      {"J.2a", "a received write overlaps the scan", order, all, forwarded_writes_overlap},
       {"J.2b", "the write after it ends only after off", order, all, later_writes_outlast_off},
   };
 }

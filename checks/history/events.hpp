@@ -99,7 +99,7 @@ struct Events {
   std::vector<VirtualScan> scans;
   /// The paper's map from scans to virtual scans, by operation. Under A, a write has one too.
   std::vector<VirtualId> scan_of;
-  /// Forwarding visibility.
+  /// Forwarding visibility: the writes that scans have *received*, by finding them in B.
   std::vector<Observation> forwarded;
   std::array<Draft, max_threads> drafts;
   /// By step: the virtual scan that a reader of this step gets.

@@ -44,7 +44,7 @@ Occurrence forwarded(const Subject& s) {
       const Write& w = s.events.write(o.write);
       const StepId b = s.events.scans[o.scan].b[w.cell];
       return Violation{
-          fmt::format("{} was forwarded by {}, and reached {} at {}.", s.name(w.event),
+          fmt::format("{} was forwarded by {}, and {} received it at {}.", s.name(w.event),
                       s.h.step_name(s.h.source_of(b)), name_of(s.h.ops, op), s.h.step_name(b)),
           {w.a, s.h.source_of(b), b},
           {w.event, event_of(s.h, op)}};
@@ -206,7 +206,7 @@ std::vector<Overtaking> overtakings(const Subject& s) {
 
 const std::vector<Query>& named_queries() {
   static const std::vector<Query> all{
-      {"forwarded", "a write is forwarded to a scan", true, forwarded, order_and(nullptr)},
+      {"forwarded", "a scan receives a forwarded write", true, forwarded, order_and(nullptr)},
       {"never-held", "a scan returns an array that memory never held", false, never_held,
        contents_summary},
       {"settled-late", "a write's place in the linearization is settled only after it returned",
