@@ -8,6 +8,7 @@
 #include <set>
 
 #include "harness/input/errors.hpp"
+#include "harness/input/history/csv_reader.hpp"
 #include "harness/input/history/edn.hpp"
 #include "harness/input/history/records.hpp"
 #include "harness/input/history/stamps.hpp"
@@ -15,52 +16,7 @@
 namespace snapcheck {
 namespace {
 
-using Row = std::vector<std::string>;
-
-class CsvReader {
- public:
-  CsvReader(std::string_view text, char separator) : text_(text), separator_(separator) {}
-
-  [[nodiscard]] bool at_end() const { return text_.empty(); }
-  [[nodiscard]] int line() const { return line_; }
-  [[nodiscard]] char separator() const { return separator_; }
-
-  /// Nothing if a quote is never closed, or the row is too large.
-  std::optional<Row> row() {
-    // Each of several files that were joined may have a byte-order mark.
-    if (text_.starts_with("\xef\xbb\xbf")) text_.remove_prefix(3);
-    Row fields(1);
-    bool quoted = false;
-    std::size_t at = 0;
-    for (; at < text_.size(); ++at) {
-      const char c = text_[at];
-      const bool ends_line = c == '\n' || (c == '\r' && !text_.substr(at + 1).starts_with('\n'));
-      if (at > most_record_bytes || fields.size() > most_record_fields) return std::nullopt;
-      line_ += ends_line ? 1 : 0;
-      if (ends_line && !quoted) break;
-      if (c == '"' && quoted && text_.substr(at + 1).starts_with('"')) {
-        fields.back() += text_[++at];
-      } else if (c == '"' && (quoted || absl::StripAsciiWhitespace(fields.back()).empty())) {
-        quoted = !quoted;
-      } else if (c == separator_ && !quoted) {
-        fields.emplace_back();
-      } else {
-        fields.back() += c;
-      }
-    }
-    text_.remove_prefix(std::min(at + 1, text_.size()));
-    for (std::string& field : fields) {
-      absl::StrReplaceAll({{"\xc2\xa0", " "}, {"\x1a", ""}}, &field);
-      absl::StripAsciiWhitespace(&field);
-    }
-    return quoted ? std::nullopt : std::optional(std::move(fields));
-  }
-
- private:
-  std::string_view text_;
-  char separator_;
-  int line_ = 1;
-};
+using Row = CsvReader::Row;
 
 bool is_among(const std::string& word, std::initializer_list<std::string_view> names) {
   return std::ranges::count(names, plain_name(word)) != 0;
@@ -223,7 +179,7 @@ bool for_each_row(std::string_view text, const std::string& name,
                   const std::function<void(Json, int line)>& take) {
   // A title, or Excel's "sep=;", may stand above the header.
   constexpr int lines_to_try = 20;
-  for (const char separator : {',', ';', '\t', '|'}) {
+  for (const char separator : csv_separators) {
     CsvReader reader(text, separator);
     std::optional<Row> header = Row{};
     while (header && !is_header(*header) && !reader.at_end() && reader.line() <= lines_to_try)
