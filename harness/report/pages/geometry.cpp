@@ -121,8 +121,10 @@ std::vector<std::string> lines_in(const Timeline::Mark& mark, Flow flow) {
     while ((outcome[end] & 0xc0) == 0x80) --end;
     outcome = outcome.substr(0, end) + "…";
   }
-  if (flow == Flow::across) return {mark.label + mark.tags, mark.place, outcome};
-  return {mark.label + mark.tags + ' ' + mark.place, outcome};
+  std::vector<std::string> lines{mark.label + mark.tags, mark.place, outcome};
+  if (flow == Flow::down) lines = {lines[0] + ' ' + mark.place, outcome};
+  if (!mark.order.empty()) lines.push_back(mark.order);
+  return lines;
 }
 
 Geometry::Geometry(const Timeline& t, Flow flow) {

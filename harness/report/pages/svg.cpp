@@ -142,7 +142,7 @@ class Drawing {
     entry(has(Mark::failure), sample("failure", 5), "failed");
     entry(!t_.arrows.empty(), R"(<g class="reads"><path d="M-10 0h20"/></g>)", "value read");
     entry(std::ranges::any_of(t_.arrows, &Timeline::Arrow::forwards),
-          R"(<g class="forwards"><path d="M-10 0h20"/></g>)", "forwarded");
+          R"(<g class="forwards"><path d="M-10 0h20"/></g>)", "forwarded and received");
     entry(!t_.bands.empty(), sample("virtual", 5), "virtual scan");
     entry(!t_.points.empty(), fmt::format(R"svg(<g transform="scale(.6)">{}</g>)svg", diamond),
           "takes effect");

@@ -40,6 +40,8 @@ void add_steps(const History& h, Timeline& timeline) {
     timeline.numbers.push_back(id + 1);
     timeline.marks.push_back({h.thread_of(id), shape_of(step), step.site->label, place,
                               outcome + note, describe(h, id), event_of(h, step.op)});
+    if (h.under_rc11 && step.access != Access::fence && !step.site->stands_in)
+      timeline.marks.back().order = name_of(step.order);
     const StepId source = h.source_of(id);
     if (source >= 0 && returns_value(step.access))
       timeline.arrows.push_back(

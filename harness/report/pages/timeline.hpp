@@ -38,6 +38,8 @@ struct Timeline {
     EventId event;
     /// The virtual scans that the step is part of.
     std::string tags = {};
+    /// Under weak memory, the step's memory order.
+    std::string order = {};
   };
 
   /// From a write to a read of its value.
