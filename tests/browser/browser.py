@@ -118,5 +118,9 @@ class InBrowser(unittest.TestCase):
     def text(self, selector):
         return self.all(selector)[0].text
 
+    def arrays(self):
+        return self.browser.execute_script("""return Object.fromEntries([...document.querySelectorAll('.array')].map((row) =>
+          [row.firstChild.textContent, [...row.querySelectorAll('.cell > span')].map((box) => box.lastChild.textContent)]))""")
+
     def press(self, *keys):
         webdriver.ActionChains(self.browser).send_keys(*keys).perform()

@@ -23,14 +23,15 @@ class Pages(InBrowser):
         self.assertEqual(self.text(".order").split("\n")[2], "T2's scan: (2,4)")
         self.press(Keys.HOME, *[Keys.ARROW_RIGHT] * 7)
         self.assertIn("Step 7, wb", self.text("p.now"))
-        self.assertEqual(self.text(".memory .touched").split(), ["B[0]", "2"])
+        self.assertEqual(self.arrays(), {"A": ["2", "0"], "B": ["2", "⊥"], "X": ["true"], "T2’s V": ["0", ""]})
         self.assertIn('B[i].write(v, "wb")', self.text(".source .current"))
         self.assertEqual(len(self.all(".across .step.future")), 6)
         self.all(".back")[0].click()
         self.assertIn("Step 6, wx", self.text("p.now"))
         self.all("input")[0].send_keys(Keys.END, Keys.ARROW_LEFT)
         self.assertIn("Step 12, b", self.text("p.now"))
-        webdriver.ActionChains(self.browser).click_and_hold(self.all("input")[0]).move_by_offset(-300, 0).release().perform()
+        self.assertEqual((self.text(".own .touched s"), self.text(".own .touched ins")), ("0", "2"))
+        webdriver.ActionChains(self.browser).click_and_hold(self.all("input")[0]).move_by_offset(-270, 0).release().perform()
         self.assertIn("Step 3, r", self.text("p.now"))
         self.assert_legible()
 
@@ -42,13 +43,15 @@ class Pages(InBrowser):
         linked = set()
         for _ in self.all(".across .step"):
             self.press(Keys.ARROW_LEFT)
-            linked.update(cell.text for cell in self.all(".memory td:nth-child(3)"))
-        self.assertIn("T0", linked)
+            linked.update(cell.text for cell in self.all(".links"))
+        self.assertIn("link: T0", linked)
         self.assert_legible()
 
     def test_a_long_run_stays_legible_on_a_narrow_screen(self):
         self.resize(360, 740)
         self.show(3, "check", "jayanti3", "w0=1 w1=2 w0=3 | scan scan | scan", "--search", "random", "--runs", "1")
+        self.assertGreaterEqual(len(self.all(".relay .virtual")), 2)
+        self.click(self.all(".every-step summary")[0])
         self.assertGreaterEqual(len(self.all(".down .step")), 100)
         self.assertGreaterEqual(len(self.all(".across .band[data-event]")), 2)
         self.assert_legible()
@@ -59,6 +62,7 @@ class Pages(InBrowser):
 
     def test_two_bands_from_one_corner_keep_their_labels_apart(self):
         self.show(1, "check", "jayanti3/no-toggle")
+        self.click(self.all(".note")[0])
         self.assert_legible()
 
     def test_users_text_stays_text(self):
@@ -111,6 +115,30 @@ class Pages(InBrowser):
             note = self.all(".note")[0].rect
             self.assertLess(note["y"] + note["height"], height)
             self.assertGreater(max(svg.rect["width"] for svg in self.all("svg")), 0.75 * width)
+
+    def test_a_run_too_long_for_the_screen_is_also_shown_whole(self):
+        self.show(0, "replay", "afek", "w0=1 w1=2 w0=3 | scan scan", "--schedule", "0 " * 18 + "1 " * 8)
+        self.assertEqual([part.text for part in self.all(".overview span")][-2:], ["T1 scan", "T1 scan"])
+
+    def test_a_weak_run_shows_the_orders(self):
+        self.show(1, "check", "jayanti1", "w0=1 w1=2 | scan", "--memory", "r=relaxed")
+        self.assertEqual({step.text.split()[-1] for step in self.all(".across .step")} - {"seq-cst"}, {"relaxed"})
+
+    def test_dark_print_and_the_projector(self):
+        def look():
+            return self.all("body")[0].value_of_css_property("background-color"), self.all(".controls")[0].is_displayed()
+
+        self.show(0, *FIGURE_1)
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.setEmulatedMedia", {})
+        dark = [{"name": "prefers-color-scheme", "value": "dark"}]
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": dark})
+        self.assertEqual(look(), ("rgba(20, 20, 20, 1)", True))
+        self.click(self.all(".project")[0])
+        self.assertEqual((self.all(".run")[0].rect["width"], self.all(".source")[0].is_displayed()), (1280, False))
+        self.press(Keys.ESCAPE)
+        self.assertTrue(self.all(".source")[0].is_displayed())
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print", "features": dark})
+        self.assertEqual(look(), ("rgba(255, 255, 255, 1)", False))
 
     def test_a_mutant_shows_its_change(self):
         self.show(1, "check", "jayanti2/no-validate")

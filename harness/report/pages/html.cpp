@@ -15,7 +15,8 @@ std::string page_of(std::string_view title, std::string_view body) {
       text += resources().at(std::string("harness/report/pages/assets/") + name);
     return text;
   };
-  return fmt::format(R"(<!doctype html>
+  return fmt::format(
+      R"(<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -32,8 +33,10 @@ std::string page_of(std::string_view title, std::string_view body) {
 </body>
 </html>
 )",
-                     escaped(title), assets({"page.css", "run.css", "game.css"}), body,
-                     assets({"page.js", "run.js", "table.js", "trace.js", "course.js", "game.js"}));
+      escaped(title),
+      assets({"page.css", "stage.css", "run.css", "game.css", "course.css", "media.css"}), body,
+      assets({"page.js", "story.js", "stage.js", "placing.js", "run.js", "table.js", "trace.js",
+              "course.js", "game.js"}));
 }
 
 std::string html_of(const Json& data) {

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "harness/report/pages/story.hpp"
 #include "harness/report/sources/resources.hpp"
 #include "harness/report/words.hpp"
 
@@ -53,6 +54,7 @@ Exhibit::Frame frame_after(const History& history, int steps,
 
 Json data_of(const Exhibit& exhibit) {
   Json data{{"registers", exhibit.registers},
+            {"story", exhibit.story},
             {"frames", Json::array()},
             {"sources", Json::array()},
             {"notes", Json::array()}};
@@ -78,6 +80,14 @@ Json data_of(const Exhibit& exhibit) {
                              {"wrong", note.wrong}});
   }
   return data;
+}
+
+/// The answers with which a page marks a reader who places the diamonds.
+Json json_of(const std::vector<Instant>& instants) {
+  Json json = Json::array();
+  for (const Instant& instant : instants)
+    json.push_back({{"op", instant.op}, {"step", instant.step}, {"missed", instant.missed}});
+  return json;
 }
 
 std::string html_of(std::span<const Note> notes) {
@@ -119,6 +129,15 @@ Exhibit exhibit_of(const Execution& execution, std::string headline, std::string
     list(misfit->longest_order, "The longest order that fits");
     exhibit.order.push_back(
         fmt::format("No call fits here: {}", fmt::join(dead_ends_of(*misfit, history.ops), "; ")));
+  } else if (const auto instants = instants_by_the_rule(execution.subject())) {
+    exhibit.instants = *instants;
+    std::vector<OpId> order;
+    for (const auto& [op, step, missed] : *instants) {
+      order.push_back(op);
+      std::ranges::find(exhibit.timeline.bars, event_of(history, op), &Timeline::Bar::event)
+          ->expected = step;
+    }
+    list(order, "A linearization, by Jayanti's rule");
   } else if (const auto explanation = order_of(execution)) {
     list(explanation->order, execution.problem.memory.weak()
                                  ? "An order that gives these results and keeps each thread's own"
@@ -130,27 +149,36 @@ Exhibit exhibit_of(const Execution& execution, std::string headline, std::string
   for (int steps = 0; steps <= history.size(); ++steps) {
     exhibit.frames.push_back(frame_after(history, steps, shown));
   }
+  exhibit.story = story_of(execution.problem, history, shown);
   exhibit.command = replay_command(file_name(program), execution);
   exhibit.change = Listing(*execution.problem.model).change();
   return exhibit;
 }
 
-std::string html_of(const Exhibit& exhibit, Opening opening) {
+std::string html_of(Exhibit exhibit, Opening opening) {
+  constexpr std::array classes{"", " suspense", " picture", " placing"};
+  if (opening == Opening::as_a_picture) exhibit.notes.clear();
+  if (opening == Opening::without_instants) exhibit.timeline.points.clear();
+  if (opening >= Opening::as_a_picture) exhibit.order.clear();
+  Json data = data_of(exhibit);
+  if (opening == Opening::without_instants) data["instants"] = json_of(exhibit.instants);
   const std::span notes(exhibit.notes);
   const std::size_t leading = std::min<std::size_t>(notes.size(), 1);
   std::string html = fmt::format(
       R"(<section class="run{0}" tabindex="0" aria-label="{1}">
 <p class="problem">{1}</p>
 <p class="headline ending{2}">{3}</p>
-{4}<div class="figure"><div class="scroller">{5}{6}</div>
+{4}<div class="stage"></div>
+<div class="figure"><div class="relay" hidden></div><div class="scroller">{5}{6}</div>
 <div class="controls"><button class="back" aria-label="Previous step">←</button>
 <input type="range" min="0" max="{7}" value="{7}" aria-label="Step" autocomplete="off">
-<button class="forward" aria-label="Next step">→</button></div></div>
+<button class="forward" aria-label="Next step">→</button>
+<button class="project" aria-pressed="false">Projector</button></div></div>
 <div class="overview" title="The whole run. The frame is the part shown above." hidden></div>
 <p class="now" aria-live="polite"></p>
-<div class="panels"><table class="memory"></table><div class="source"><p></p><pre class="code"></pre></div></div>
+<div class="source"><p></p><pre class="code"></pre></div>
 {8})",
-      opening == Opening::at_the_start ? " suspense" : "", escaped(exhibit.timeline.title),
+      classes[static_cast<std::size_t>(opening)], escaped(exhibit.timeline.title),
       std::ranges::any_of(notes, &Note::wrong) ? " wrong" : "", escaped(exhibit.headline),
       html_of(notes.first(leading)), exhibit.svg(Flow::across), exhibit.svg(Flow::down),
       exhibit.frames.size() - 1, html_of(notes.subspan(leading)));
@@ -163,7 +191,7 @@ std::string html_of(const Exhibit& exhibit, Opening opening) {
   if (!exhibit.change.empty()) html += "<p><b>The change</b></p>" + html_of(exhibit.change);
   if (!exhibit.command.empty())
     html += "<pre class=\"command\">" + escaped(exhibit.command) + "</pre>\n";
-  return html + html_of(data_of(exhibit)) + "</section>\n";
+  return html + html_of(data) + "</section>\n";
 }
 
 std::string page_of(const Exhibit& exhibit) {

@@ -1,6 +1,8 @@
 // Pages that show a run and let the reader step through it.
 #pragma once
 
+#include "checks/axioms/instants.hpp"
+#include "harness/input/json.hpp"
 #include "harness/report/pages/html.hpp"
 #include "harness/report/pages/timeline.hpp"
 #include "harness/tasks/judgement.hpp"
@@ -29,6 +31,10 @@ struct Exhibit {
   std::vector<std::string> registers = {};
   /// A frame for the start, and one after each column.
   std::vector<Frame> frames = {};
+  /// Set if the diamonds are placed by Jayanti's rule.
+  std::vector<Instant> instants = {};
+  /// See story.hpp. Null for a recorded history.
+  Json story = {};
   std::string command = {};
   /// What a mutant changes.
   Diff change = {};
@@ -47,10 +53,16 @@ enum class Opening : std::uint8_t {
   at_the_end,
   /// Before the first step, with the rest of the run hidden, for a reader who is to predict it.
   at_the_start,
+  /// With no verdict, no code and no list: just a picture to step through.
+  as_a_picture,
+  /// With no diamonds, for a reader who is to place them by Jayanti's rule.
+  without_instants,
 };
 
 /// One exhibit, for the body of a page.
-[[nodiscard]] std::string html_of(const Exhibit& exhibit, Opening opening = Opening::at_the_end);
+[[nodiscard]] std::string html_of(Exhibit exhibit, Opening opening = Opening::at_the_end);
 [[nodiscard]] std::string page_of(const Exhibit& exhibit);
+/// A LaTeX document with a page for each step. Throws `BadInput` if the run is too long for TeX.
+[[nodiscard]] std::string tikz_of(const Exhibit& exhibit);
 
 }  // namespace snapcheck

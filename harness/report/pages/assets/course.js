@@ -23,9 +23,18 @@ function showProgress() {
   }
 }
 
+// The hints and the solution that follow a game, up to the next heading.
+function helpFor(game) {
+  const help = [];
+  for (let part = game.nextElementSibling; part && !part.matches("h2"); part = part.nextElementSibling) {
+    if (part.matches(".hint, .solution")) help.push(part);
+  }
+  return help;
+}
+
 // Each hint is offered only once the one before it has been opened, and the solution last.
-function offerHints(exercise) {
-  const hints = [...document.querySelectorAll("details.hint, details.solution")];
+function offerHints(game, exercise) {
+  const hints = helpFor(game);
   const opened = () => Number(progress.get(`hints:${exercise}`));
   const offer = (count) => hints.slice(0, count + 1).forEach((hint) => (hint.hidden = false));
   hints.forEach((hint, k) => {
@@ -39,11 +48,18 @@ function offerHints(exercise) {
   offer(opened());
 }
 
-function markSolved(exercise, address) {
+function markSolved(game, exercise, address) {
   progress.set(`solved:${exercise}`, address);
   showProgress();
-  const solution = document.querySelector("details.solution");
+  const solution = helpFor(game).at(-1);
   if (solution) [solution.hidden, solution.open] = [false, true];
+}
+
+// Of the answers to a question, only the one chosen last is open.
+for (const choice of document.querySelectorAll(".choice")) {
+  choice.addEventListener("toggle", () => {
+    if (choice.open) document.querySelectorAll(".choice").forEach((other) => (other.open = other === choice));
+  });
 }
 
 // The Back button can bring a page back without running its script again.

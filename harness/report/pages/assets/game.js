@@ -8,6 +8,11 @@ function play(game) {
   const cards = data.threads.map((_, thread) => makeCard(thread));
   // Only the registers that a thread can touch: a model may have hundreds.
   const registers = [...data.registers.keys()].filter((k) => data.prompts.some((prompt) => prompt?.register === k));
+  // A page's address holds the schedule of one game. The others on the page have this before theirs.
+  const prefix = challenge?.prefix ?? "";
+  const hopeless = new Set();
+  // By key: the button of a step that passes over a store.
+  const lettered = new Map();
   let misfit;
 
   function makeCard(thread) {
@@ -50,28 +55,41 @@ function play(game) {
       element(step, "kbd", thread);
       step.append(` Step “${prompt.label}”: ${prompt.asks}`);
     }
+    const hadFocus = others.contains(document.activeElement);
     others.replaceChildren();
     for (const { back, move, source } of options.filter((option) => option.back > 0)) {
       const passed = table.now.stores[prompt.register].at(-back);
       const text = prompt.reads || prompt.conditional
         ? `or see ${source < 0 ? "the initial value" : `step ${source + 1}`}: ${move.place} ${move.outcome}`
         : `or take effect before step ${passed + 1}`;
-      element(others, "button", text, `back${back}`).addEventListener("click", () => change(() => table.take(thread, back)));
+      const button = element(others, "button", "", `back${back}`);
+      const letter = "sdfghjkl"[lettered.size];
+      if (letter) {
+        lettered.set(letter, button);
+        element(button, "kbd", letter.toUpperCase());
+      }
+      button.append(` ${text}`);
+      button.addEventListener("click", () => change(() => table.take(thread, back)));
     }
+    // The buttons were made anew, and the keyboard must not lose its place.
+    if (hadFocus) (others.firstChild ?? (step.disabled ? find(".undo") : step)).focus({ preventScroll: true });
     const op = prompt ? data.ops[prompt.op] : data.ops.findLast((other) => other.thread === thread);
     showCode(code, data.code[op.code], prompt?.line);
   }
 
   function showRegisters() {
-    const linked = data.prompts.some((prompt) => prompt?.links);
-    const rows = registers.map((k) => {
+    const { story } = table;
+    const steps = story.steps.map((step) => ({ ...step, register: registers.indexOf(step.register) }));
+    showStage(find(".stage"), { ...story, steps }, steps.length, registers.map((k) => {
       const stores = table.now.stores[k];
-      const shown = data.weak ? stores : stores.slice(-1);
-      const links = table.now.links.flatMap((own, thread) => (own[k] === stores.at(-1) ? [`T${thread}`] : []));
-      return [data.registers[k].name, shown.map((store) => data.registers[k].values[table.valueOf(store)]).join(", "), links.join(" ")];
-    });
-    showMemory(find(".memory"), ["register", data.weak ? "stores, oldest first" : "holds", ...(linked ? ["linked by"] : [])],
-      rows, registers.indexOf(table.steps.at(-1)?.prompt.register));
+      return {
+        name: data.registers[k].name,
+        value: stores.slice(data.weak ? 0 : -1).map((store) => data.registers[k].values[table.valueOf(store)]).join(", "),
+        links: table.now.links.flatMap((own, thread) => (own[k] === stores.at(-1) ? [`T${thread}`] : [])).join(" "),
+        touched: k === table.steps.at(-1)?.prompt.register,
+      };
+    }));
+    if (data.relay) showRelay(find(".relay"), story, steps.length, Math.max(steps.length, 24));
   }
 
   // The step since which a property has been broken.
@@ -113,7 +131,8 @@ function play(game) {
   }
 
   function isSolved({ standings, happened }) {
-    return challenge.breaks ? standings[challenge.breaks] === "broken" && standings[challenge.keeps] !== "broken" : happened;
+    const broken = (id) => standings[id] === "broken";
+    return challenge.breaks.length > 0 ? challenge.breaks.every(broken) && !challenge.keeps.some(broken) : happened;
   }
 
   function ownSolution() {
@@ -128,7 +147,10 @@ function play(game) {
     }
     if (challenge && isSolved(ruling)) return ["solved", `Solved, in ${table.steps.length} steps.${broken.length ? ` ${list}` : ""}`];
     if (challenge && over) return ["stuck", "Every thread has finished, and the goal was not met. Undo, or reset."];
-    if (broken.length > 0) return ["wrong", list + (challenge ? " That is not the goal." : "")];
+    if (challenge && table.cannotReach(isSolved, [...challenge.breaks, ...challenge.keeps].includes("wait-free"), hopeless)) {
+      return ["stuck", table.steps.length > 0 ? "The goal can no longer be met from here. Undo, or reset." : "No schedule meets this goal."];
+    }
+    if (broken.length > 0) return ["wrong", list + (challenge ? " The goal is not met yet." : "")];
     if (over) return ["", "Every thread has finished, and nothing is broken in this one run."];
     if (table.steps.length > 0) return ["", "Nothing is broken so far."];
     return ["", ownSolution() ? "You have solved this before. Play again, or bring back your solution."
@@ -141,7 +163,7 @@ function play(game) {
     const schedule = table.steps.map((step) => step.thread).join(" ");
     const options = [["stale", numbers(true)], ["early", numbers(false)]]
       .map(([name, list]) => (list ? ` --${name} "${list}"` : "")).join("");
-    find(".schedule").textContent = schedule;
+    find(".schedule").textContent = challenge ? table.address.replaceAll(".", " ") : schedule;
     find(".command").hidden = !data.command || !schedule;
     find(".command").textContent = data.command?.join(`--schedule "${schedule}"${options}`) ?? "";
   }
@@ -154,6 +176,7 @@ function play(game) {
     find(".verdict").textContent = verdict;
     find(".undo").disabled = find(".reset").disabled = table.steps.length === 0;
     find(".mine").hidden = !ownSolution();
+    lettered.clear();
     cards.forEach(showThread);
     showRegisters();
     showProperties(ruling);
@@ -166,15 +189,17 @@ function play(game) {
   function change(action) {
     misfit = undefined;
     action();
-    if (show() === "solved") markSolved(challenge.id, table.address);
+    if (show() === "solved") markSolved(game, challenge.id, table.address);
     // Last, since a browser may refuse this to someone who clicks very fast.
-    history.replaceState(null, "", `#${table.address}`);
+    history.replaceState(null, "", `#${prefix}${table.address}`);
   }
 
   function load() {
-    misfit = table.load(location.hash.slice(1));
+    const [, owner = "", address] = /^#?([\w.]+=)?(.*)$/s.exec(location.hash);
+    const mine = owner === prefix || document.querySelectorAll(".game").length === 1;
+    if (mine) misfit = table.load(address);
     show();
-    if (challenge && table.steps.length > 0) game.scrollIntoView();
+    if (mine && challenge && table.steps.length > 0) game.scrollIntoView();
   }
 
   const undo = () => change(() => table.rewind(Math.max(table.steps.length - 1, 0)));
@@ -182,13 +207,17 @@ function play(game) {
   find(".undo").addEventListener("click", undo);
   find(".reset").addEventListener("click", reset);
   find(".mine").addEventListener("click", () => change(() => (misfit = table.load(ownSolution()))));
+  find(".bug").hidden = !data.bug;
+  find(".bug").addEventListener("click", () => change(() => (misfit = table.load(data.bug))));
+  const press = (key) => lettered.has(key) && (() => lettered.get(key).click());
   onKey(game, (key) => (/^\d$/.test(key) ? () => change(() => table.take(Number(key)))
-    : { u: undo, backspace: undo, r: reset }[key.toLowerCase()]));
+    : { u: undo, backspace: undo, r: reset }[key.toLowerCase()] ?? press(key.toLowerCase())));
   addEventListener("hashchange", load);
   addEventListener("resize", show);
   game.classList.toggle("weak", data.weak);
   game.style.setProperty("--lines", Math.max(...data.ops.map((op) => data.code[op.code].length)));
-  if (challenge) offerHints(challenge.id);
+  if (data.relay) foldAway(find(".scroller")).addEventListener("toggle", show);
+  if (challenge) offerHints(game, challenge.id);
   load();
 }
 

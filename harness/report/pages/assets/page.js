@@ -8,19 +8,6 @@ function element(parent, tag, text = "", className = "") {
   return child;
 }
 
-// Each row is a list of texts, of which as many are shown as there are headings.
-function showMemory(table, headings, rows, touched) {
-  table.replaceChildren();
-  if (rows.length === 0) return;
-  const addRow = (tag, cells) => {
-    const row = element(table, "tr");
-    headings.forEach((_, k) => element(row, tag, cells[k]));
-    return row;
-  };
-  addRow("th", headings);
-  rows.forEach((cells, k) => addRow("td", cells).classList.toggle("touched", k === touched));
-}
-
 function showCode(listing, lines, current) {
   listing.replaceChildren();
   const marked = lines.map((line) => element(listing, "span", line))[current];
@@ -53,11 +40,24 @@ function onKey(section, actionFor) {
     const alike = [...document.querySelectorAll(`.${section.classList[0]}`)].filter((part) => inSight(part) > 0);
     const focused = alike.find((part) => part.contains(event.target));
     const alone = document.querySelectorAll(".run, .game").length === 1;
-    const chosen = alone ? section : focused ?? alike.sort((a, b) => inSight(b) - inSight(a))[0];
-    if (chosen !== section || event.altKey || event.ctrlKey || event.metaKey) return;
+    const chosen = alone ? section : document.querySelector(".projected") ?? focused ?? alike.sort((a, b) => inSight(b) - inSight(a))[0];
+    if (chosen !== section || event.target.matches("select") || event.altKey || event.ctrlKey || event.metaKey) return;
     const action = actionFor(event.key, alone || focused === section);
     if (!action) return;
     event.preventDefault();
     action();
   });
+}
+
+// The button "Projector" gives the whole window to one run or game, until Escape is pressed.
+for (const button of document.querySelectorAll(".project")) {
+  const section = button.closest("section");
+  const project = (on) => {
+    section.classList.toggle("projected", on);
+    button.setAttribute("aria-pressed", on);
+    dispatchEvent(new Event("resize"));
+    if (!on) section.scrollIntoView();
+  };
+  button.addEventListener("click", () => project(!section.matches(".projected")));
+  document.addEventListener("keydown", (event) => event.key === "Escape" && section.matches(".projected") && project(false));
 }

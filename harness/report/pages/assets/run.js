@@ -40,7 +40,7 @@ function bringToLife(run) {
   const slider = find("input");
   const scroller = find(".scroller");
   const last = data.frames.length - 1;
-  const linked = data.frames.some((frame) => frame.links.some(Boolean));
+  const { story } = data;
   // It is drawn twice, for wide screens and for narrow ones.
   const picture = () => all("svg").find((svg) => svg.getClientRects().length > 0) ?? find("svg");
 
@@ -63,8 +63,9 @@ function bringToLife(run) {
       if (part.matches(".arrow")) part.classList.toggle("now", Number(part.dataset.from) === taken - 1);
     }
     all(".column").forEach((column) => column.classList.toggle("now", Number(column.dataset.column) === taken - 1));
-    showMemory(find(".memory"), ["register", "holds", ...(linked ? ["linked by"] : [])],
-      data.registers.map((name, k) => [name, frame.values[k], frame.links[k]]), frame.touched);
+    showStage(find(".stage"), story, taken, data.registers.map((name, k) =>
+      ({ name, value: frame.values[k], links: frame.links[k], touched: k === frame.touched })));
+    if (story?.relay) showRelay(find(".relay"), story, taken, last);
     showSource(frame);
     keepInView(scroller, picture().querySelector(".column.now"));
   }
@@ -83,7 +84,10 @@ function bringToLife(run) {
   slider.addEventListener("input", () => show(slider.valueAsNumber));
   find(".back").addEventListener("click", () => show(slider.valueAsNumber - 1));
   find(".forward").addEventListener("click", () => show(slider.valueAsNumber + 1));
-  all(".note").forEach((button, k) => button.addEventListener("click", () => light(k)));
+  all(".note").forEach((button, k) => button.addEventListener("click", () => {
+    light(k);
+    if (story?.relay) find(".every-step").open = true;
+  }));
   for (const part of all(".column, .step")) {
     part.addEventListener("click", () => show(Number(part.dataset.column ?? part.dataset.step) + 1));
   }
@@ -101,7 +105,9 @@ function bringToLife(run) {
     return target !== undefined && (() => show(target));
   });
 
-  showOverview(find("svg.across"), scroller, find(".overview"));
+  if (story?.relay) foldAway(scroller).addEventListener("toggle", () => show(slider.valueAsNumber));
+  else showOverview(find("svg.across"), scroller, find(".overview"));
+  if (data.instants) askForInstants(run, story, data.instants);
   addEventListener("resize", () => show(slider.valueAsNumber));
 
   if (data.notes.length > 0) light(0);

@@ -103,6 +103,53 @@ class Table {
     return all;
   }
 
+  // The run so far, as story.js wants it.
+  get story() {
+    const { registers } = this.data;
+    const steps = this.steps.map(({ prompt, move, source }) => ({
+      ...prompt, source, result: move.result, wrote: move.written !== null,
+      found: prompt.reads ? registers[prompt.register].values[this.valueOf(source)] : null,
+    }));
+    return { ...this.data, steps };
+  }
+
+  // All that decides how the game can go on. `counted` adds the steps that running operations have taken.
+  key(counted) {
+    const { threads, referees, stores, links } = this.now;
+    const backOf = (register, store) => Math.min(stores[register].length - stores[register].indexOf(store), this.data.weak ? Infinity : 2);
+    return JSON.stringify([threads, referees,
+      stores.map((own) => own.slice(this.data.weak ? 0 : -1).map((store) => this.valueOf(store))),
+      links.map((own) => Object.entries(own).map(([register, store]) => [register, backOf(register, store)])),
+      counted && threads.map((_, thread) => this.steps.filter((step) => step.prompt.op === this.prompt(thread)?.op).length),
+      counted && this.ruling().standings["wait-free"]]);
+  }
+
+  // True only if every way on from here has been tried, and none meets the goal. It gives up on a
+  // large game. `hopeless` has the keys that earlier calls have settled.
+  cannotReach(isGoal, counted, hopeless) {
+    const [mostPositions, longest] = [20000, 500];
+    const [entered, left] = [new Set(), new Set()];
+    let loops = false;
+    const fails = () => {
+      if (isGoal(this.ruling())) return false;
+      const key = this.key(counted);
+      loops ||= entered.has(key) && !left.has(key);
+      if (hopeless.has(key) || entered.has(key)) return true;
+      const count = this.steps.length;
+      if (entered.add(key).size > mostPositions || count > longest) return false;
+      return this.data.threads.flatMap((_, thread) => this.options(thread)).every(({ thread, back }) => {
+        this.take(thread, back);
+        const failed = fails();
+        this.rewind(count);
+        return failed;
+      }) && Boolean(left.add(key));
+    };
+    const failed = fails();
+    // A position on a loop was left before all that it leads to had been tried.
+    if (failed || !loops) left.forEach((key) => hopeless.add(key));
+    return failed;
+  }
+
   // The schedule as it stands in the page's address: "1.0.0.1", with "1b2" for a step that goes 2 back.
   get address() {
     return this.steps.map((step) => step.thread + (step.back ? `b${step.back}` : "")).join(".");

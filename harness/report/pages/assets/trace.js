@@ -10,10 +10,11 @@ function drawTrace(trace, table, order, breaches) {
   };
   data.threads.forEach((_, thread) => put(element(trace, "b", `T${thread}`, "lane"), thread, 1));
 
-  // Each operation in the order takes effect as early as it can.
-  const firstStep = (op) => steps.findIndex((step) => step.prompt.op === op);
+  // Where Jayanti's rule does not apply, each operation in the order takes effect as early as it can.
+  const { story } = table;
   let after = 0;
-  const points = order.map((op) => ({ op, after: (after = Math.max(after, firstStep(op))) }));
+  const points = instantsByTheRule(story)
+    ?? order.map((op) => ({ op, after: (after = Math.max(after, spanOf(story.steps, op).first)) }));
 
   let slot = 2;
   const open = new Map();
@@ -31,6 +32,7 @@ function drawTrace(trace, table, order, breaches) {
     element(card, "b", prompt.label);
     element(card, "span", move.place);
     element(card, "span", move.outcome + (back === 0 ? "" : prompt.reads || prompt.conditional ? " stale" : " early"));
+    if (prompt.order) element(card, "span", prompt.order);
     points.forEach((point, place) => {
       if (point.after === k) put(element(trace, "b", place + 1, "point"), data.ops[point.op].thread, slot++);
     });
@@ -64,7 +66,7 @@ function drawArrows(trace, steps, cards) {
   let drawn = 0;
   steps.forEach(({ thread, prompt, source }, k) => {
     if (!prompt.reads || source < 0) return;
-    const forwards = prompt.collects && steps[source].prompt.forwards;
+    const forwards = prompt.role === "b" && ["wb", "f_store"].includes(steps[source].prompt.role);
     const latest = k === steps.length - 1;
     if (!forwards && !latest && steps[source].thread === thread) return;
     const [from, to] = [place(cards[source]), place(cards[k])];
