@@ -20,7 +20,7 @@ struct Answer {
   std::string output = {};
   /// For `--save`.
   std::optional<Execution> execution = {};
-  /// For `--html` and `--svg`. Called only if one of those options was given.
+  /// For `--html`, `--svg` and `--tikz`. Called only if one of those options was given.
   std::function<Exhibit()> exhibit = {};
   /// For `--save`: a replay of `execution` must search on from its end.
   bool search_on = false;

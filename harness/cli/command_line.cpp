@@ -27,7 +27,7 @@ void require_sound_outputs(const Command& command) {
   const OutputFlags& outputs = command.outputs;
   std::vector<std::string> claimed;
   for (const auto& output : {std::pair{"--save", outputs.save}, std::pair{"--html", outputs.html},
-                             std::pair{"--svg", outputs.svg}}) {
+                             std::pair{"--svg", outputs.svg}, std::pair{"--tikz", outputs.tikz}}) {
     const std::string& path = output.second;
     if (path.empty()) continue;
     require_writable(path);
@@ -50,7 +50,7 @@ void write_files(const OutputFlags& outputs, const Answer& answer) {
   } else if (!outputs.save.empty()) {
     logger().warn("there is no run to save, so '{}' was not written", printable(outputs.save));
   }
-  if (outputs.html.empty() && outputs.svg.empty()) return;
+  if (outputs.html.empty() && outputs.svg.empty() && outputs.tikz.empty()) return;
   if (!answer.exhibit) {
     logger().warn("there is no run to draw, so no page or picture was written");
     return;
@@ -58,6 +58,7 @@ void write_files(const OutputFlags& outputs, const Answer& answer) {
   const Exhibit exhibit = answer.exhibit();
   if (!outputs.html.empty()) write_atomically(outputs.html, page_of(exhibit));
   if (!outputs.svg.empty()) write_atomically(outputs.svg, exhibit.svg());
+  if (!outputs.tikz.empty()) write_atomically(outputs.tikz, tikz_of(exhibit));
 }
 
 /// A fault's run, in the forms that a counterexample has.
@@ -101,7 +102,7 @@ Answer answer_for(const FaultyRun& run, const std::string& cause, const std::str
     command->cluster = cluster;
     logger().set_level(command->search.verbose ? spdlog::level::debug : spdlog::level::info);
     if (cluster != nullptr && cluster->rank() != 0) {
-      outputs.save = outputs.html = outputs.svg = "";
+      outputs.save = outputs.html = outputs.svg = outputs.tikz = "";
       logger().set_level(spdlog::level::off);
     }
     require_sound_outputs(*command);

@@ -175,6 +175,7 @@ void OutputFlags::declare(Syntax& syntax) {
 void OutputFlags::declare_without_save(Syntax& syntax) {
   syntax.text("--html", "FILE", html, "Write a page that steps through the run").incidental = true;
   syntax.text("--svg", "FILE", svg, "Write the run's timeline").incidental = true;
+  syntax.text("--tikz", "FILE", tikz, "Write LaTeX with a figure for each step").incidental = true;
   declare_json(syntax);
 }
 

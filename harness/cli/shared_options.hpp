@@ -63,6 +63,7 @@ struct OutputFlags {
   std::string save;
   std::string html;
   std::string svg;
+  std::string tikz;
   bool json = false;
 
   void declare(Syntax& syntax);
