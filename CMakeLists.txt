@@ -108,7 +108,7 @@ target_precompile_headers(snapcheck_library PRIVATE harness/precompiled.hpp)
 set_source_files_properties(harness/relacy/binding.cpp harness/isolation/hooks.cpp harness/isolation/context.cpp
                             harness/isolation/system_hooks.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 snapcheck_embed(snapcheck_library ON harness/report/pages/assets/* docs/course/*.md docs/properties.md
-                docs/glossary.md models/*.hpp)
+                docs/glossary.md docs/teaching.md models/*.hpp)
 target_compile_features(snapcheck_library PUBLIC cxx_std_20)
 target_link_libraries(snapcheck_library PRIVATE $<BUILD_INTERFACE:snapcheck_internals> ${linked_libraries})
 foreach(root IN LISTS public_roots)

@@ -73,7 +73,7 @@ foreach(part Pages Games Lessons)
 endforeach()
 add_test(NAME Pages.WorkInChromium COMMAND ${Pages})
 add_test(NAME Games.WorkInChromium COMMAND ${Games})
-add_test(NAME Games.WorkInChromiumAtLength COMMAND ${Games} -k random_schedules)
+add_test(NAME Games.WorkInChromiumAtLength COMMAND ${Games} -k random_schedules -k same_diamonds -k out_of_reach)
 add_test(NAME Lessons.WorkInChromiumAtLength COMMAND ${Lessons})
 # They are long, so they start first.
 set_tests_properties(Pages.WorkInChromium Games.WorkInChromium PROPERTIES COST 100 SKIP_RETURN_CODE 77)

@@ -3,6 +3,7 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
+#include "checks/axioms/instants.hpp"
 #include "harness/cli/teaching/lessons.hpp"
 #include "harness/report/words.hpp"
 #include "tests/support/support.hpp"
@@ -19,6 +20,8 @@ struct Block {
   std::string text;
   /// Where it starts in the lesson.
   std::size_t at;
+  /// The picture that opens a lesson comes before the code and the definitions.
+  bool is_picture;
 };
 
 std::vector<Block> blocks_in(const std::string& text) {
@@ -26,7 +29,8 @@ std::vector<Block> blocks_in(const std::string& text) {
   for (std::size_t at = 0; (at = text.find("```", at)) != std::string::npos; at += 3) {
     const std::size_t body = text.find('\n', at) + 1;
     const std::size_t end = text.find("```", body);
-    blocks.push_back({text.substr(at + 3, body - at - 4), text.substr(body, end - body), at});
+    blocks.push_back({text.substr(at + 3, body - at - 4), text.substr(body, end - body), at,
+                      text.substr(0, at).ends_with("<!-- picture -->\n")});
     at = end;
   }
   return blocks;
@@ -44,16 +48,15 @@ bool shows_a_run(const Block& block) {
          command_of(block)->syntax.name != "step";
 }
 
-/// The runs that a lesson shows, and then that of its solution.
+/// The runs that a lesson shows, and those of its solutions.
 std::vector<Execution> runs_in(int lesson) {
   std::vector<Execution> runs;
   for (const Block& block : blocks_in(text_of(lesson))) {
     if (shows_a_run(block)) {
       if (const auto run = answer_to(block).execution) runs.push_back(*run);
-    } else if (const auto script =
+    } else if (const auto solution =
                    block.kind == "sh" ? solution_in(*command_of(block)) : std::nullopt) {
-      const Exercise exercise(lesson);
-      runs.push_back(replay(exercise.problem, *script, exercise.options.check.names).executions[0]);
+      runs.push_back(solution->exercise.played(solution->script));
     }
   }
   return runs;
@@ -81,7 +84,7 @@ TEST_P(Lesson, ListsTheCodeThatItRunsBeforeItRunsIt) {
     for (const DiffLine& line : Listing(find_model(command_of(block)->operands[0])).change())
       change += line.marked() + '\n';
     EXPECT_TRUE(change.empty() || change == diff) << block.text << change;
-    EXPECT_TRUE(listed || !answer_to(block).execution) << block.text;
+    EXPECT_TRUE(listed || block.is_picture || !answer_to(block).execution) << block.text;
   }
 }
 
@@ -90,7 +93,7 @@ TEST_P(Lesson, DefinesEachLabelAndPropertyBeforeItIsDisplayed) {
   for (int lesson = 1; lesson < GetParam(); ++lesson) earlier += text_of(lesson);
   const std::string text = text_of(GetParam());
   for (const Block& block : blocks_in(text)) {
-    if (block.kind != "sh") continue;
+    if (block.kind != "sh" || block.is_picture) continue;
     std::vector<std::string> displayed = command_of(block)->search.check.names;
     if (const auto run = shows_a_run(block) ? answer_to(block).execution : std::nullopt) {
       for (const Step& step : run->history.steps) displayed.push_back(step.site->label);
@@ -104,13 +107,36 @@ TEST_P(Lesson, DefinesEachLabelAndPropertyBeforeItIsDisplayed) {
   }
 }
 
-TEST_P(Lesson, HasAnExerciseWhoseCommandsWorkAsPrinted) {
-  const std::string number = std::to_string(GetParam());
-  const std::string printed = snapcheck({"learn", "--exercise", number}).output;
-  const std::size_t step = printed.find("snapcheck step ");
-  EXPECT_EQ(shell(printed.substr(step, printed.find('\n', step) - step) + " </dev/null").status, 0);
-  EXPECT_EQ(snapcheck({"learn", "--exercise", number, "--answer", "0"}).status, 1);
-  EXPECT_TRUE(Exercise(GetParam()).solved_by(runs_in(GetParam()).back()));
+TEST_P(Lesson, OpensWithAPictureAndAsksOneQuestion) {
+  const std::string text = text_of(GetParam());
+  EXPECT_TRUE(blocks_in(text).at(0).is_picture);
+  EXPECT_LT(blocks_in(text).at(0).at, text.find("\n## "));
+  EXPECT_NE(text.find("choice right"), std::string::npos);
+  EXPECT_EQ(text.find("choice right"), text.rfind("choice right"));
+}
+
+TEST_P(Lesson, HasExercisesWhoseCommandsWorkAsPrinted) {
+  std::vector<Solution> solutions;
+  for (const Block& block : blocks_in(text_of(GetParam()))) {
+    if (const auto solution = block.kind == "sh" ? solution_in(*command_of(block)) : std::nullopt)
+      solutions.push_back(*solution);
+  }
+  EXPECT_EQ(std::ssize(solutions),
+            std::ranges::count(assignments(), GetParam(), &Assignment::lesson));
+  for (const auto& [exercise, script] : solutions) {
+    const std::string& name = exercise.challenge.id;
+    const std::string printed = snapcheck({"learn", "--exercise", name}).output;
+    const std::size_t step = printed.find("snapcheck step ");
+    EXPECT_EQ(shell(printed.substr(step, printed.find('\n', step) - step) + " </dev/null").status,
+              0);
+    for (const Assignment& other : assignments()) {
+      const int status =
+          snapcheck({"learn", "--exercise", other.name, "--answer", address_of(script)}).status;
+      EXPECT_EQ(status == 0, other.name == name)
+          << "the solution of " << name << " on " << other.name;
+    }
+    EXPECT_EQ(snapcheck({"learn", "--exercise", name, "--answer", "0"}).status, 1);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Every, Lesson, testing::Range(1, lessons + 1));
@@ -123,7 +149,8 @@ struct Claim {
   std::vector<std::string> lines;
 };
 
-/// A line for each step, each result, each broken property, and the linearization.
+/// A line for each step, each result, each broken property, the linearization, and
+/// the steps at which Jayanti's rule has the operations take effect.
 std::string account_of(const Execution& run) {
   const History& h = run.history;
   const auto scans = virtual_scans_by_step(run.subject());
@@ -140,44 +167,60 @@ std::string account_of(const Execution& run) {
   account += "\norder:";
   for (const OpId op : order_of(run).value_or(Explanation{}).order)
     account += ' ' + to_text(h.ops[op]);
+  account += "\nrule:";
+  for (const auto& [op, step, missed] :
+       instants_by_the_rule(run.subject()).value_or(std::vector<Instant>{}))
+    account += fmt::format(" {} {}", to_text(h.ops[op]), step + 1);
   return account + '\n';
 }
 
 TEST(Course, SaysOnlyWhatIsSoOfEachRun) {
   // clang-format off
   const std::vector<Claim> claims{
-    {1, 0, "it can return (0,3)", {"1 T1 a A[0] → 0", "4 T1 a A[1] → 3", "T1's scan (0,3)", "broken: linearizable"}},
-    {1, 1, "Both collects found (0,1)", {"1 T1 a A[0] → 0", "4 T1 a A[1] → 1", "7 T1 b A[0] → 0", "10 T1 b A[1] → 1", "broken: linearizable"}},
-    {1, 2, "the run is not linearizable", {"T1's scan (1,0,3)", "broken: linearizable"}},
-    {2, 0, "The 2 was forwarded, the 3 has not been yet", {"12 T2 b B[0] → 2", "10 T2 a A[1] → 4", "T0's w0=3 pending", "T2's scan (2,4)", "broken:"}},
-    {2, 1, "B keeps changing while the scan reads it", {"7 T1 b B[0] → ⊥", "10 T0 wb B[0] := 1", "14 T1 b B[1] → 2", "broken: linearizable"}},
-    {2, 2, "with (0,4). That is linearizable", {"T2's scan (0,4)", "broken:"}},
-    {3, 0, "It returns (2,3)", {"4 T1 a A[0] → 0", "7 T0 wb B[0] := 2", "T1's scan (2,3)"}},
-    {3, 1, "no scan (step 1), the scan sees no write (step 5)", {"1 T0 wx X → false", "5 T1 a A[0] → 0", "broken: linearizable F.6 J.1"}},
-    {3, 2, "`J.1` is not broken", {"13 T1 b B[1] → 2", "broken: F.6"}},
-    {4, 0, "that value is still the newest", {"9 T1 r B[0] := ⊥", "10 T0 wb B[0] := 1", "11 T1 a A[0] → 1", "13 T1 b B[0] → 1", "broken:"}},
-    {4, 1, "reads the 2 from A. Then it finds the 1", {"11 T1 a A[0] → 2", "13 T1 b B[0] → 1", "broken: linearizable J.2a"}},
-    {4, 2, "(step 13). The same writer's next write finds X still down (step 15)", {"12 T1 r B[1] := ⊥", "13 T0 wb B[0] := 1", "15 T0 wx X → false", "17 T1 on X := true", "broken: linearizable F.7b J.2b"}},
-    {4, 3, "already out of date at the reset", {"2 T1 wa A[0] := 2", "4 T2 r B[0] := ⊥", "7 T0 wb B[0] := 1", "broken: F.7a"}},
-    {5, 0, "on T1's behalf, at step 21", {"17 T1 fb' SC B[0] fails", "21 T0 fb' SC B[0] := 2", "22 T1 fb' SC B[0] fails"}},
-    {5, 1, "because of the reset at step 21", {"14 T0 fb' SC B[0] := 1", "15 T1 fb' SC B[0] fails", "21 T2 r B[0] := ⊥", "22 T1 fb' SC B[0] fails", "T1's w0=2 returned", "broken:"}},
-    {5, 2, "stores it at step 17", {"10 T0 fa A[0] → 2", "12 T1 wa A[0] := 3", "17 T0 fb' SC B[0] := 2", "18 T1 fb' SC B[0] fails", "broken: linearizable F.7b"}},
-    {5, 3, "so returns (1) again", {"T1's scan#1 (1)", "T1's scan#2 (1)", "17 T0 fb' B[0] := 1"}},
-    {6, 0, "T0 does the first two phases of σ1, and T1 finishes it", {"3 T0 on SC X := <2,0,0,false> σ1", "7 T0 off SC X := <3,0,0,false> σ1", "9 T1 b B[0][0] → ⊥ σ1", "17 T1 on SC X := <2,0,1,true> σ2", "24 T0 b B[1][0] → ⊥ σ2", "broken:"}},
-    {6, 1, "T1 reads A for σ1 (step 5)", {"5 T1 a A[0] → 0 σ1", "8 T0 wa A[0] := 1", "T0's scan (0)", "broken: linearizable F.1"}},
-    {6, 2, "the result is right all the same", {"3 T0 on SC X := <2,0,0,false> σ1", "broken: F.1"}},
-    {7, 0, "No, it returns (1)", {"6 T0 a A[0] → <1,1,(0)> σ2", "T1's scan (1)", "broken:"}},
-    {7, 1, "T0 takes its view, (0,0), and stalls", {"14 T0 wa A[0] := <1,1,(0,0)>", "T1's scan (0,0)", "broken: linearizable F.1"}},
-    {7, 2, "the scan begins a third", {"T1's scan pending", "broken: wait-free"}},
-    {8, 0, "When `w0=1` returns, at step 10", {"5 T2 a A[1] → 0", "8 T1 wx X → true", "10 T0 wx X → false", "11 T1 wb B[1] := 2", "T2's scan (0,2)", "order: w1=2 scan w0=1"}},
-    {8, 1, "the 3, which was written after `off`", {"9 T2 off X := false", "12 T1 wa A[0] := 3", "14 T0 fb' SC B[0] := 3", "broken: linearizable F+.5b F.6 S.2"}},
-    {8, 2, "`w0=2`, `w0=1`, scan is a linearization", {"T2's scan (1)", "order: w0=2 w0=1 scan"}},
-    {9, 0, "After step 5, the state is just what it was after step 1", {"5 steps", "1 T1 a A[0] → 0", "4 T0 wa A[0] := 0", "5 T1 a A[0] → 0", "broken: wait-free"}},
-    {9, 1, "two writes and two scans are needed", {"T0's w0=1 returned", "T0's w0=0 returned", "T1's scan#2 (1)"}},
-    {9, 2, "lets the old 1 overrule the 0", {"13 T0 wb B[1] := 1", "T1's scan#2 (1,1)"}},
-    {10, 0, "`wx` misses the scan's `on`, and the scan's `a` misses", {"2 T0 wx X → false, acquire, initial", "7 T1 a A[0] → 0, acquire, initial (stale)", "broken: linearizable"}},
-    {10, 1, "the reset then wipes it out", {"4 T0 wb B[0] := 1, seq-cst", "6 T1 r B[0] := ⊥, relaxed", "8 T1 a A[0] → 0, seq-cst, initial (stale)"}},
-    {10, 2, "see only `w1=2`", {"6 T0 wx X → false, acquire, initial (stale)", "T1's scan (0,2)"}},
+    {1, 0, "another copies it", {"T1's scan (2,0)", "broken:"}},
+    {1, 1, "it can return (0,3)", {"1 T1 a A[0] → 0", "4 T1 a A[1] → 3", "T1's scan (0,3)", "broken: linearizable"}},
+    {1, 2, "Both collects found (0,1)", {"1 T1 a A[0] → 0", "4 T1 a A[1] → 1", "7 T1 b A[0] → 0", "10 T1 b A[1] → 1", "broken: linearizable"}},
+    {1, 3, "the run is not linearizable", {"T1's scan (1,0,3)", "broken: linearizable"}},
+    {2, 0, "reads a 0, a moment before it becomes a 2", {"4 T1 a A[0] → 0", "5 T0 wa A[0] := 2", "T1's scan (2,0)"}},
+    {2, 1, "The scan received the 2. The 3 has not been forwarded yet", {"12 T2 b B[0] → 2", "10 T2 a A[1] → 4", "T0's w0=3 pending", "T2's scan (2,4)", "broken:"}},
+    {2, 2, "B keeps changing while the scan reads it", {"7 T1 b B[0] → ⊥", "10 T0 wb B[0] := 1", "14 T1 b B[1] → 2", "broken: linearizable"}},
+    {2, 3, "with (0,4). That is linearizable", {"T2's scan (0,4)", "broken:"}},
+    {3, 0, "put off until just after the scan", {"T2's scan (0,4)", "8 T2 off X := false", "rule: w1=4 6 scan 8 w0=2 8"}},
+    {3, 1, "place all five operations", {"rule: w1=3 1 w0=1 7 scan 13 w1=4 13 w0=2 14", "18 T1 wb B[1] := 4"}},
+    {3, 2, "It returns (2,3)", {"4 T1 a A[0] → 0", "7 T0 wb B[0] := 2", "T1's scan (2,3)"}},
+    {3, 3, "at step 10, but it returned at step 7", {"10 T1 off X := false", "7 T0 wb left out", "broken: linearizable J.1"}},
+    {3, 4, "finds the flag down, and stalls", {"1 T0 wx X → false", "broken: linearizable J.1"}},
+    {3, 5, "`J.1` is not broken", {"13 T1 b B[1] → 2", "broken: F.6"}},
+    {4, 0, "receives the 1, although A already holds a 2", {"7 T0 wa A[0] := 2", "10 T1 b B[0] → 1", "rule: w0=1 4 scan 9 w0=2 9"}},
+    {4, 1, "that value is still the newest", {"9 T1 r B[0] := ⊥", "10 T0 wb B[0] := 1", "11 T1 a A[0] → 1", "13 T1 b B[0] → 1", "broken:"}},
+    {4, 2, "reads the 2 from A, and then lets the old 1", {"11 T1 a A[0] → 2", "13 T1 b B[0] → 1"}},
+    {4, 3, "finds X still down", {"13 T0 wb B[0] := 1", "15 T0 wx X → false", "T2's scan#2 (1,3)", "broken: linearizable J.2b"}},
+    {4, 4, "The scans return (1) and then (2)", {"T2's scan#1 (1)", "T2's scan#2 (2)", "broken: linearizable F.7a"}},
+    {5, 0, "Forwarding now takes four steps", {"9 T0 fb' SC B[0] := 1", "T1's scan (1)"}},
+    {5, 1, "on T1's behalf, at step 21", {"17 T1 fb' SC B[0] fails", "21 T0 fb' SC B[0] := 2", "22 T1 fb' SC B[0] fails"}},
+    {5, 2, "because of the reset at step 21", {"14 T0 fb' SC B[0] := 1", "15 T1 fb' SC B[0] fails", "21 T2 r B[0] := ⊥", "22 T1 fb' SC B[0] fails", "T1's w0=2 returned", "broken:"}},
+    {5, 3, "stores it at step 17", {"10 T0 fa A[0] → 2", "12 T1 wa A[0] := 3", "17 T0 fb' SC B[0] := 2", "18 T1 fb' SC B[0] fails", "broken: linearizable F.7b"}},
+    {5, 4, "so returns (1) again", {"T1's scan#1 (1)", "T1's scan#2 (1)", "17 T0 fb' B[0] := 1"}},
+    {6, 0, "Both try the second, and T2 wins", {"20 T2 off SC X := <3,2,1,false> σ1", "21 T1 off SC X fails", "23 T1 b B[1][0] → 1 σ1"}},
+    {6, 1, "both may return its result, and both do", {"15 T2 ss' SC SS := <(0),true>", "T1's scan (1)", "T2's scan (1)", "rule: w0=1 8 scan 24 scan 24"}},
+    {6, 2, "the result is right all the same", {"T2's scan (1)", "broken: F.1"}},
+    {6, 3, "returns the old 0", {"T2's scan (0)", "broken: linearizable F.1"}},
+    {7, 0, "sees that it has changed, and tries again", {"8 steps", "T1's scan (1)"}},
+    {7, 1, "No, it returns (1)", {"6 T0 a A[0] → <1,1,(0)> σ2", "T1's scan (1)", "broken:"}},
+    {7, 2, "T0 takes its view, (0,0), and stalls", {"14 T0 wa A[0] := <1,1,(0,0)>", "T1's scan (0,0)", "broken: linearizable F.1"}},
+    {7, 3, "the scan begins a third", {"T1's scan pending", "broken: wait-free"}},
+    {8, 0, "which writes the scan saw", {"T2's scan (1,2)", "broken:"}},
+    {8, 1, "When `w0=1` returns, at step 10", {"5 T2 a A[1] → 0", "8 T1 wx X → true", "10 T0 wx X → false", "11 T1 wb B[1] := 2", "T2's scan (0,2)", "order: w1=2 scan w0=1"}},
+    {8, 2, "the 3, which was written after `off`", {"9 T2 off X := false", "12 T1 wa A[0] := 3", "14 T0 fb' SC B[0] := 3", "broken: linearizable F+.5b F.6 S.2"}},
+    {8, 3, "`w0=2`, `w0=1`, scan is a linearization", {"T2's scan (1)", "order: w0=2 w0=1 scan"}},
+    {9, 0, "After two writes they run out", {"8 steps", "T1's scan (0)"}},
+    {9, 1, "After step 5, the state is just what it was after step 1", {"5 steps", "1 T1 a A[0] → 0", "4 T0 wa A[0] := 0", "5 T1 a A[0] → 0", "broken: wait-free"}},
+    {9, 2, "two writes and two scans are needed", {"T0's w0=1 returned", "T0's w0=0 returned", "T1's scan#2 (1)"}},
+    {9, 3, "lets the old 1 overrule the 0", {"13 T0 wb B[1] := 1", "T1's scan#2 (1,1)"}},
+    {10, 0, "the scan still reads a 0", {"2 T1 a A[0] → 0, relaxed, initial (stale)"}},
+    {10, 1, "`wx` misses the scan's `on`, and the scan's `a` misses", {"2 T0 wx X → false, acquire, initial", "7 T1 a A[0] → 0, acquire, initial (stale)", "broken: linearizable"}},
+    {10, 2, "the reset then wipes it out", {"4 T0 wb B[0] := 1, seq-cst", "6 T1 r B[0] := ⊥, relaxed", "8 T1 a A[0] → 0, seq-cst, initial (stale)"}},
+    {10, 3, "see only `w1=2`", {"6 T0 wx X → false, acquire, initial (stale)", "T1's scan (0,2)"}},
   };
   // clang-format on
   ASSERT_EQ(course_pages().size(), lessons + 1);

@@ -1,5 +1,7 @@
 #include "harness/cli/teaching/lessons.hpp"
 
+#include <absl/strings/match.h>
+#include <absl/strings/numbers.h>
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
@@ -8,7 +10,6 @@
 
 #include "harness/cli/parser.hpp"
 #include "harness/report/sources/resources.hpp"
-#include "harness/tasks/find.hpp"
 
 namespace snapcheck {
 
@@ -33,46 +34,49 @@ std::unique_ptr<Command> command_in(const std::string& line) {
   return parse_command(words);
 }
 
-Exercise::Exercise(int lesson) {
-  const std::vector<std::string> paths = course_pages();
-  if (lesson >= std::ssize(paths))
-    throw BadInput(fmt::format("the lessons are 1 to {}", paths.size() - 1));
-  const std::vector<std::string> lines = source_lines(paths[lesson]);
-  const auto line_from = [&](std::size_t first, std::string_view start) {
-    while (!lines.at(first).starts_with(start)) ++first;
-    return first;
-  };
-  const std::size_t marked = line_from(0, goal_mark);
-  const std::string& step = lines[line_from(marked, "snapcheck step ")];
-  const std::unique_ptr<Command> parsed = command_in(step);
-  command = step.substr(step.find(' ') + 1);
-  problem = parsed->setup.problem_of(parsed->operands);
-  options.check = parsed->search.check;
-  challenge.id = std::to_string(lesson);
-
-  const std::string goal =
-      lines[marked].substr(goal_mark.size(), lines[marked].rfind(" -->") - goal_mark.size());
-  const std::vector<std::string> words = absl::StrSplit(goal, ' ');
-  if (words[0] != "breaks") {
-    challenge.task = options.query.emplace(parse_query(goal, problem)).meaning;
-    return;
-  }
-  const auto spelled = [](const Property* p) {
-    return fmt::format(fmt::runtime(p->group() == p->id ? "“{}”" : "{}"), p->id);
-  };
-  challenge.breaks = named(words.at(1)).at(0);
-  challenge.task = spelled(challenge.breaks) + " is broken";
-  if (words.size() == 2) return;
-  challenge.keeps = named(words.at(3)).at(0);
-  challenge.task += " and " + spelled(challenge.keeps) + " is not";
+bool has_the_course_models() {
+  return std::ranges::all_of(assignments(), [](const Assignment& assignment) {
+    const ModelType* model = model_named(command_in(assignment.step)->operands[0]);
+    return model != nullptr && resources().contains(model->file);
+  });
 }
 
-std::optional<Violation> Exercise::solved_by(const Execution& run) const {
-  if (options.query) return options.query->occurrence(run.subject());
-  const auto broken = std::ranges::find(run.broken, challenge.breaks, &Execution::Broken::property);
-  return broken == run.broken.end() || run.breaks(challenge.keeps)
-             ? std::nullopt
-             : std::optional(broken->violation);
+std::vector<Assignment> assignments() {
+  constexpr std::string_view mark = "<!-- goal";
+  const std::vector<std::string> paths = course_pages();
+  std::vector<Assignment> all;
+  for (int lesson = 1; lesson < std::ssize(paths); ++lesson) {
+    for (const std::string& line : source_lines(paths[lesson])) {
+      if (line.starts_with("snapcheck step ") && !all.empty() && all.back().step.empty())
+        all.back().step = line;
+      if (!line.starts_with(mark)) continue;
+      const std::pair<std::string, std::string> parts =
+          absl::StrSplit(line.substr(mark.size(), line.rfind(" -->") - mark.size()), ": ");
+      all.push_back({parts.first.empty() ? std::to_string(lesson) : parts.first.substr(1), lesson,
+                     parts.second, ""});
+    }
+  }
+  return all;
+}
+
+Assignment assignment_named(const std::string& name) {
+  std::vector<std::string> names;
+  int number = 0;
+  const std::string wanted = absl::SimpleAtoi(name, &number) ? std::to_string(number) : name;
+  for (const Assignment& assignment : assignments()) {
+    if (absl::EqualsIgnoreCase(assignment.name, wanted)) return assignment;
+    names.push_back(assignment.name);
+  }
+  throw BadInput(fmt::format("there is no exercise '{}'. The exercises are {}", printable(name),
+                             fmt::join(names, ", ")));
+}
+
+Exercise Assignment::exercise() const {
+  const std::unique_ptr<Command> parsed = command_in(step);
+  Exercise exercise(parsed->setup.problem_of(parsed->operands), parsed->search.check, goal);
+  exercise.challenge.id = name;
+  if (name != std::to_string(lesson)) exercise.challenge.prefix = name + '=';
+  return exercise;
 }
 
 }  // namespace snapcheck

@@ -16,13 +16,6 @@ struct Playable {
   std::string remark;
 };
 
-bool can_go_wrong(const Game& game) {
-  return std::ranges::any_of(game.rulings, [](const Ruling& ruling) {
-    return std::ranges::count(ruling.entries, Ruling::Standing::broken, &Ruling::Entry::standing) !=
-           0;
-  });
-}
-
 /// A model's own scenario shows the model's point, so the axioms are given up before the scenario
 /// is. A variant gets another scenario only if its mistake can still be exposed, or nothing else
 /// fits. `most_states` is lower than for `step --play`, since there are dozens of pages to build.
@@ -50,7 +43,7 @@ Playable playable(const ModelType& model) {
                 "all-seq-cst"}}) {
     if (!axioms && !model.info.witness && *memory == 0) continue;
     if (model.is_object() && remark == smaller) continue;
-    GameOptions options{.most_states = most_states};
+    GameOptions options{.with_bug = true, .most_states = most_states};
     options.check.explorer.jobs = available_cores();
     if (!axioms) options.check.names = {std::string(linearizable_id)};
     try {
@@ -60,7 +53,7 @@ Playable playable(const ModelType& model) {
                    parse_memory_orders(memory)},
                   options, budget);
       const bool is_own = remark != smaller && *memory == 0;
-      if (is_own || !is_variant(model) || can_go_wrong(game)) return {std::move(game), remark};
+      if (is_own || !is_variant(model) || game.can_break()) return {std::move(game), remark};
       if (!best.game)
         best = {std::move(game), fmt::format("{} No schedule of it gives a wrong result.", remark)};
     } catch (const BadInput& error) {
@@ -115,15 +108,18 @@ std::string sandbox(
       continue;
     }
     write(file_for(*model), model->info.name,
-          fmt::format("<h1>{}</h1>\n<p>{} {}</p>\n{}", name, summary, remark,
-                      html_of(*game, "snapcheck")));
+          fmt::format(
+              "<h1>{}</h1>\n<p>{} {} The glossary has <a href=\"glossary.html#property-names\">the "
+              "names of the properties</a>.</p>\n{}",
+              name, summary, remark, html_of(*game, "snapcheck")));
     list += fmt::format("<li{}><a href=\"{}\">{}</a>. {}</li>\n",
                         is_variant(*model) ? R"( class="variant")" : "", file_for(*model), name,
                         summary);
   }
-  return "<h1>Sandbox</h1>\n<p>Play any of the algorithms, with no goal set. Those of the course "
-         "come first. A name with a slash is an algorithm with one mistake put in: try to expose "
-         "it. The page's address holds your schedule, so you can send a run to someone as a "
+  return "<h1>Sandbox</h1>\n<p>Play any of the algorithms, with no goal set. A "
+         "name with a slash is an algorithm with one mistake put in: try to expose "
+         "it, or have the page jump to it. The page's address holds your schedule, so you can send "
+         "a run to someone as a "
          "link.</p>\n<ul>" +
          list + "</ul>\n";
 }

@@ -1,5 +1,7 @@
 // The course as pages. Each command in a lesson is run, and the page shows the result.
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
 #include <fmt/format.h>
 #include <md4c-html.h>
 
@@ -21,8 +23,38 @@ std::string page_name(const std::string& path) {
 
 std::string title_in(const std::string& path) { return source_lines(path).at(0).substr(2); }
 
+constexpr const char* glossary_path = "docs/glossary.md";
+using Replacements = std::vector<std::pair<std::string, std::string>>;
+
+/// Gives the glossary's headings their anchors. With `linking`, also leads each of its words to its
+/// entry, wherever the word is set in bold or as code.
+Replacements glossary_links(bool linking) {
+  Replacements links;
+  for (const std::string& line : source_lines(glossary_path)) {
+    if (!line.starts_with("##")) continue;
+    const std::string heading = line.substr(line.find(' ') + 1);
+    const std::string anchor = absl::StrReplaceAll(absl::AsciiStrToLower(heading),
+                                                   {{" ", "-"}, {",", ""}, {"'", ""}, {".", ""}});
+    const std::size_t level = line.find(' ');
+    if (!linking) {
+      links.emplace_back(fmt::format("<h{}>{}<", level, heading),
+                         fmt::format(R"(<h{} id="{}">{}<)", level, anchor, heading));
+    }
+    if (!linking || level != 3) continue;
+    for (const std::string& word : std::vector<std::string>(absl::StrSplit(heading, ", "))) {
+      for (const char* form : {"<code>{}</code>", "<strong>{}</strong>", "<strong>{}s</strong>",
+                               "<strong>{}es</strong>"}) {
+        const std::string term = fmt::format(fmt::runtime(form), word);
+        links.emplace_back(
+            term, fmt::format(R"(<a class="term" href="glossary.html#{}">{}</a>)", anchor, term));
+      }
+    }
+  }
+  return links;
+}
+
 /// Links to lessons lead to their pages, and get a tick once the exercise is solved.
-std::string from_markdown(const std::string& markdown) {
+std::string from_markdown(const std::string& markdown, const Replacements& terms) {
   std::string html;
   const auto append = [](const MD_CHAR* text, MD_SIZE size, void* to) {
     static_cast<std::string*>(to)->append(text, size);
@@ -31,13 +63,19 @@ std::string from_markdown(const std::string& markdown) {
               0) != 0) {
     throw Fault("a lesson is not valid Markdown");
   }
-  std::vector<std::pair<std::string, std::string>> links{{"\"../glossary.md", "\"glossary.html"}};
+  absl::StrReplaceAll({{"\"../glossary.md", "\"glossary.html"},
+                       {"\"../teaching.md", "\"teaching.html"},
+                       {"href=\"course/", "href=\""}},
+                      &html);
+  Replacements links;
   for (const std::string& path : course_pages()) {
     links.emplace_back(
-        fmt::format("\"{}\"", fs::path(path).filename().string()),
-        fmt::format(R"("{}" data-exercise="{}")", page_name(path), links.size() - 1));
+        fmt::format("<a href=\"{}\"", fs::path(path).filename().string()),
+        fmt::format(R"(<a href="{}" data-exercise="{}")", page_name(path), links.size()));
   }
-  return absl::StrReplaceAll(html, links);
+  links.emplace_back(R"(class="start" href="1-one-pass.md")",
+                     R"(class="start" href="1-one-pass.html")");
+  return absl::StrReplaceAll(absl::StrReplaceAll(html, links), terms);
 }
 
 std::string command_html(const std::string& line) {
@@ -48,16 +86,6 @@ std::string command_html(const std::string& line) {
 std::string folded(const std::string& line) {
   return "<details class=\"aside\"><summary>At a terminal</summary>" + command_html(line) +
          "</details>\n";
-}
-
-/// `solution` in the form that a game reads from its page's address.
-std::string address_of(const Script& solution) {
-  std::vector<std::string> words;
-  for (const int thread : solution.schedule) {
-    const auto back = std::ranges::count(solution.stale, std::ssize(words) + 1);
-    words.push_back(back == 0 ? std::to_string(thread) : fmt::format("{}b{}", thread, back));
-  }
-  return fmt::format("{}", fmt::join(words, "."));
 }
 
 std::string run_html(const Answer& answer, const std::vector<std::string>& checked,
@@ -72,32 +100,42 @@ std::string run_html(const Answer& answer, const std::vector<std::string>& check
              return note.heading.find(' ' + name + ',') != std::string::npos;
            });
   });
-  return html_of(exhibit, opening);
+  return html_of(std::move(exhibit), opening);
+}
+
+Opening opening_for(const std::string& mark) {
+  if (mark == "<!-- picture -->") return Opening::as_a_picture;
+  if (mark == "<!-- place -->") return Opening::without_instants;
+  return mark == "<!-- predict -->" ? Opening::at_the_start : Opening::at_the_end;
 }
 
 /// `mark` is the comment that stands before the command, if any.
-std::string shown_by(const std::string& line, const std::string& mark, int lesson) {
+std::string shown_by(const std::string& line, const std::string& mark) {
   const std::unique_ptr<Command> command = command_in(line);
-  if (mark.starts_with(goal_mark)) {
-    const Exercise exercise(lesson);
+  for (const Assignment& assignment : assignments()) {
+    if (assignment.step != line || !mark.ends_with(assignment.goal + " -->")) continue;
     Budget budget;
-    return html_of(game_of(exercise.problem, exercise.options, budget), "snapcheck",
-                   exercise.challenge) +
-           folded(line);
+    return assignment.exercise().game_html(budget) + folded(line);
   }
   if (const auto solution = solution_in(*command)) {
     return fmt::format(
-        "<p><a class=\"watch\" href=\"#{}\">Put this solution on the board</a></p>\n",
-        address_of(*solution));
+        "<p><a class=\"watch\" href=\"#{}{}\">Put this solution on the board</a></p>\n",
+        solution->exercise.challenge.prefix, address_of(solution->script));
   }
-  if (command->syntax.name == "learn" || command->syntax.name == "step") return command_html(line);
+  command->program = "snapcheck";
   std::stringstream unused;
   const Answer answer = command->run({unused, unused});
-  if (!answer.execution) return command_html(line) + "<pre>" + escaped(answer.output) + "</pre>\n";
-  const bool predicted = mark == "<!-- predict -->";
-  return run_html(answer, command->search.check.names,
-                  predicted ? Opening::at_the_start : Opening::at_the_end) +
-         folded(line);
+  if (!answer.execution) {
+    // A reader of the page has no terminal at which to replay anything.
+    std::string output;
+    for (const std::string& row : std::vector<std::string>(absl::StrSplit(answer.output, '\n'))) {
+      if (row.find("snapcheck replay") == std::string::npos) output += row + '\n';
+    }
+    return command_html(line) + "<pre>" + escaped(output) + "</pre>\n";
+  }
+  const Opening opening = opening_for(mark);
+  return run_html(answer, command->search.check.names, opening) +
+         (opening == Opening::as_a_picture ? "" : folded(line));
 }
 
 DiffLine diff_line(const std::string& line) {
@@ -105,7 +143,9 @@ DiffLine diff_line(const std::string& line) {
           line.empty() ? "" : line.substr(2)};
 }
 
-std::string body_of(const std::string& path, int lesson) {
+/// Only the course's own commands are run. Those of other pages are just shown.
+std::string body_of(const std::string& path) {
+  const Replacements terms = glossary_links(path != glossary_path);
   std::string html;
   std::string markdown;
   std::string mark;
@@ -114,7 +154,7 @@ std::string body_of(const std::string& path, int lesson) {
   for (const std::string& line : source_lines(path)) {
     if (fence.empty() && line.starts_with("```")) {
       fence = line;
-      html += from_markdown(std::exchange(markdown, ""));
+      html += from_markdown(std::exchange(markdown, ""), terms);
       if (fence == "```cpp") html += "<pre class=\"code\">";
     } else if (line.starts_with("<!--")) {
       mark = line;
@@ -127,11 +167,12 @@ std::string body_of(const std::string& path, int lesson) {
       html += "<span>" + escaped(line) + "\n</span>";
     } else if (fence == "```diff") {
       diff.push_back(diff_line(line));
-    } else if (fence == "```sh") {
-      html += shown_by(line, std::exchange(mark, ""), lesson);
+    } else {
+      html += path.starts_with("docs/course/") ? shown_by(line, std::exchange(mark, ""))
+                                               : command_html(line);
     }
   }
-  return html + from_markdown(markdown);
+  return html + from_markdown(markdown, terms);
 }
 
 }  // namespace
@@ -141,13 +182,18 @@ int build_site(const std::string& directory) {
   fs::create_directories(directory, error);
   if (error)
     throw BadInput(fmt::format("cannot make '{}': {}", printable(directory), error.message()));
+  const bool whole = has_the_course_models();
+  const std::string menu = fmt::format(
+      R"(<nav><a href="index.html">{}</a>{}<a href="glossary.html">Glossary</a></nav>)",
+      whole ? "Contents" : "Sandbox", whole ? R"(<a href="sandbox.html">Sandbox</a>)" : "");
   const auto write = [&](const std::string& file, const std::string& title,
                          const std::string& body) {
-    constexpr std::string_view menu =
-        R"(<nav><a href="index.html">Contents</a><a href="sandbox.html">Sandbox</a>)"
-        R"(<a href="glossary.html">Glossary</a></nav>)";
-    write_atomically(fs::path(directory) / file, page_of(title, std::string(menu) + body));
+    write_atomically(fs::path(directory) / file, page_of(title, menu + body));
   };
+  write("glossary.html", "Glossary", body_of(glossary_path));
+  write(whole ? "sandbox.html" : "index.html", "Sandbox", sandbox(write));
+  if (!whole) return 0;
+  write("teaching.html", "For lecturers", body_of("docs/teaching.md"));
   const std::vector<std::string> paths = course_pages();
   const int lessons = static_cast<int>(paths.size()) - 1;
   for (int k = 0; k <= lessons; ++k) {
@@ -155,13 +201,11 @@ int build_site(const std::string& directory) {
       return fmt::format(R"(<a href="{}">{}{}</a>)", page_name(paths[to]), before,
                          escaped(title_in(paths[to])));
     };
-    write(
-        page_name(paths[k]), title_in(paths[k]),
-        fmt::format("{}<nav>{}{}</nav>\n", body_of(paths[k], k), k > 1 ? link(k - 1, "Back: ") : "",
-                    k < lessons ? link(k + 1, "Next: ") : ""));
+    write(page_name(paths[k]), title_in(paths[k]),
+          fmt::format("{}<nav>{}{}</nav>\n", body_of(paths[k]), k > 1 ? link(k - 1, "Back: ") : "",
+                      k < lessons ? link(k + 1, "Next: ") : ""));
   }
-  write("glossary.html", "Glossary", body_of("docs/glossary.md", 0));
-  write("sandbox.html", "Sandbox", sandbox(write));
+
   return lessons;
 }
 

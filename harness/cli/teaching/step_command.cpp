@@ -7,11 +7,11 @@
 #include <sstream>
 
 #include "harness/cli/all_commands.hpp"
+#include "harness/cli/teaching/exercise.hpp"
 #include "harness/explore/recurrence.hpp"
 #include "harness/input/files.hpp"
 #include "harness/input/schedule_file.hpp"
 #include "harness/machine/log.hpp"
-#include "harness/report/pages/game_page.hpp"
 #include "harness/report/text.hpp"
 #include "harness/report/words.hpp"
 
@@ -164,6 +164,12 @@ class StepCommand : public Command {
                  .operands_help = "MODEL [SCENARIO]",
                  .examples = {"step naive", R"(step jayanti1 "w0=1 | scan" --play play.html)"}}) {
     syntax.text("--play", "FILE", play_, "Write a page on which to play, in place of asking here");
+    syntax.text("--goal", "GOAL", goal_,
+                R"(For --play or --answers: "breaks F.6", or a query of find)");
+    syntax.text("--answers", "FILE", answers_, "Mark a class: CSV of student and answer").needs =
+        "--goal";
+    outputs.declare_json(syntax);
+    syntax.options.back().needs = "--answers";
     setup.declare_scenario(syntax);
     setup.declare_memory(syntax);
     search.declare_properties(syntax);
@@ -173,17 +179,28 @@ class StepCommand : public Command {
   [[nodiscard]] Answer run(const Console& console) const override {
     if (!play_.empty()) require_writable(play_);
     require_operands(1, 2, "step MODEL [SCENARIO]");
-    if (play_.empty()) setup.require_seq_cst("step without --play");
+    if (!goal_.empty() && play_.empty() == answers_.empty())
+      throw BadInput("--goal needs either --play or --answers");
+    if (play_.empty() && answers_.empty()) setup.require_seq_cst("step without --play");
     const Problem problem = problem_in(operands);
     if (!play_.empty()) return write_game(problem);
+    if (!answers_.empty()) {
+      return mark_class(answers_, outputs.json,
+                        [exercise = Exercise(problem, search.check, goal_)](const std::string&) {
+                          return exercise;
+                        });
+    }
     return working_on(problem, [&] { return converse(problem, console); });
   }
 
  private:
   [[nodiscard]] Answer write_game(const Problem& problem) const {
     Budget budget(search.limits);
-    const Game game = game_of(problem, {search.check}, budget);
-    write_atomically(play_, page_of(title_of(game.problem), html_of(game, program)));
+    const std::string game =
+        goal_.empty()
+            ? html_of(game_of(problem, {.check = search.check, .with_bug = true}, budget), program)
+            : Exercise(problem, search.check, goal_).game_html(budget);
+    write_atomically(play_, page_of(title_of(problem), game));
     return {.output = fmt::format("Wrote {}. Open it in a browser.\n", printable(play_))};
   }
 
@@ -212,6 +229,8 @@ class StepCommand : public Command {
   }
 
   std::string play_;
+  std::string goal_;
+  std::string answers_;
 };
 
 }  // namespace

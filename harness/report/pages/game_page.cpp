@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "harness/report/pages/story.hpp"
 #include "harness/report/pages/timeline.hpp"
 #include "harness/report/words.hpp"
 
@@ -77,7 +78,7 @@ Json json_of(const Game::Prompt& prompt, const Game& game, const std::vector<Cod
   const Action& action = prompt.action;
   const Code& lines = code[entry_of(game.problem.scenario.ops[prompt.op], game)];
   const auto line = std::ranges::find_if(lines, [&](auto& l) { return l.holds(*action.site); });
-  const Role role = action.site->role;
+
   return {
       {"op", prompt.op},
       {"label", action.site->label},
@@ -88,15 +89,28 @@ Json json_of(const Game::Prompt& prompt, const Game& game, const std::vector<Cod
       {"reads", returns_value(action.access)},
       {"links", action.access == Access::load_link},
       {"conditional", uses_link(action.access)},
-      {"forwards", role == Role::wb || role == Role::f_store},
-      {"collects", role == Role::b}};
+      {"role", name_of(action.site->role)},
+      {"order",
+       game.problem.memory.weak() && action.access != Access::fence ? name_of(action.order) : ""}};
 }
 
 }  // namespace
 
+std::string address_of(const Script& script) {
+  std::vector<std::string> words;
+  for (const int thread : script.schedule) {
+    const auto step = std::ssize(words) + 1;
+    const auto back =
+        std::ranges::count(script.stale, step) + std::ranges::count(script.early, step);
+    words.push_back(back == 0 ? std::to_string(thread) : fmt::format("{}b{}", thread, back));
+  }
+  return fmt::format("{}", fmt::join(words, "."));
+}
+
 Json json_of(const Game& game) {
   const Problem& problem = game.problem;
-  Json json{{"weak", problem.memory.weak()}, {"mostThreads", max_threads}};
+  Json json = cast_of(problem);
+  json.update({{"weak", problem.memory.weak()}, {"mostThreads", max_threads}});
   const auto list = [&](const char* name, const auto& things, auto convert) {
     Json& array = json[name] = Json::array();
     for (const auto& thing : things) array.push_back(convert(thing));
@@ -107,18 +121,16 @@ Json json_of(const Game& game) {
     for (const CodeLine& line : lines) texts.push_back(line.text);
     return texts;
   });
-  list("ops", problem.scenario.ops, [&](const Operation& op) {
-    return Json{{"thread", op.thread},
-                {"text", to_text(op)},
-                {"name", name_of(problem.scenario.ops,
-                                 static_cast<int>(&op - problem.scenario.ops.data()))},
-                {"code", entry_of(op, game)},
-                {"bound", op.is_write() ? problem.bounds().write : problem.bounds().scan}};
-  });
+  for (OpId id = 0; id < problem.scenario.op_count(); ++id) {
+    const Operation& op = problem.scenario.ops[id];
+    json["ops"][id].update(
+        {{"code", entry_of(op, game)},
+         {"bound", op.is_write() ? problem.bounds().write : problem.bounds().scan}});
+  }
   list("registers", game.layout->registers, [](const RegisterInfo& reg) {
     Json values = Json::array();
     for (const RegisterValue& value : reg.values) values.push_back(value.text);
-    return Json{{"name", reg.name}, {"array", reg.array}, {"values", values}};
+    return Json{{"name", reg.name}, {"values", values}};
   });
   list("properties", game.properties, [](const Property* p) {
     const bool principle = p->group() == "J" || p->id == "F.6" || p->id.starts_with("F.7");
@@ -138,13 +150,19 @@ std::string html_of(const Game& game, std::string_view program,
   Json data = json_of(game);
   std::string goal;
   if (challenge) {
-    const auto id_of = [](const Property* p) { return p == nullptr ? Json() : Json(p->id); };
+    const auto ids_of = [](const Properties& properties) {
+      Json ids = Json::array();
+      for (const Property* property : properties) ids.push_back(property->id);
+      return ids;
+    };
     data["challenge"] = {{"id", challenge->id},
-                         {"breaks", id_of(challenge->breaks)},
-                         {"keeps", id_of(challenge->keeps)}};
+                         {"prefix", challenge->prefix},
+                         {"breaks", ids_of(challenge->breaks)},
+                         {"keeps", ids_of(challenge->keeps)}};
     goal = fmt::format(R"(<p class="goal"><b>Goal.</b> Find a schedule in which {}.</p>)",
                        escaped(challenge->task));
   } else {
+    if (game.bug) data["bug"] = address_of(*game.bug);
     // game.js puts the schedule between the two halves of `command`.
     constexpr std::string_view empty = "--schedule \"\"";
     const std::string command =
@@ -162,8 +180,9 @@ std::string html_of(const Game& game, std::string_view program,
 <p class="verdict" role="status"></p>
 <div class="threads"></div>
 <div class="controls"><button class="undo">Undo <kbd>U</kbd></button><button class="reset">Reset <kbd>R</kbd></button>
-<button class="mine" hidden>My solution</button><span class="schedule"></span></div>
-<div class="panels"><table class="memory" aria-label="Memory"></table><div class="lights"></div></div>
+<button class="mine" hidden>My solution</button><button class="bug" hidden>Jump to the bug</button>
+<span class="schedule"></span><button class="project" aria-pressed="false">Projector</button></div>
+<div class="stage"></div><div class="lights"></div><div class="relay" hidden></div>
 <div class="scroller"><div class="trace"></div></div>
 <div class="properties"></div>
 {2}<pre class="command" hidden></pre>

@@ -6,20 +6,25 @@
 
 namespace snapcheck {
 
-/// What a player is to bring about: that the game's query happens, or else that a property breaks.
+/// What a player is to bring about: that the game's query happens, or else that properties break.
 struct Challenge {
   /// The key under which the browser remembers that the challenge was met.
   std::string id;
   /// Completes "Find a schedule in which ...".
   std::string task;
-  const Property* breaks = nullptr;
-  /// If set, a property that the run must not break.
-  const Property* keeps = nullptr;
+  /// The run must break all of these, and none of `keeps`.
+  Properties breaks = {};
+  Properties keeps = {};
+  /// Stands before the schedule in the page's address, where a page has other games too.
+  std::string prefix = {};
 };
+
+/// `script` as a game has it in its page's address: "1.0.0b1", with a `b` for going back.
+[[nodiscard]] std::string address_of(const Script& script);
 
 /// What the page's script is given.
 [[nodiscard]] Json json_of(const Game& game);
-/// For the body of a page. A page can have only one game, since its address holds the schedule.
+/// For the body of a page.
 [[nodiscard]] std::string html_of(const Game& game, std::string_view program,
                                   const std::optional<Challenge>& challenge = {});
 

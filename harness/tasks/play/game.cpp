@@ -93,7 +93,23 @@ Game game_of(const Problem& problem, const GameOptions& options, Budget& budget)
   const Problem fitted = fit_for(problem, options.check.names);
   std::optional<Game> game =
       working_on(fitted, [&] { return game_as_given(fitted, options, budget); });
-  return game ? std::move(*game) : game_of(under_rc11(problem), options, budget);
+  if (!game) return game_of(under_rc11(problem), options, budget);
+  if (options.with_bug && !game->properties.empty()) {
+    CheckOptions asked{.explorer = options.check.explorer};
+    for (const Property* property : game->properties) asked.names.emplace_back(property->id);
+    const Judgement judgement = check(game->problem, asked, budget);
+    if (!judgement.executions.empty()) game->bug = script_of(judgement.executions[0].history);
+  }
+  return std::move(*game);
+}
+
+bool Game::can_break(const Property* property) const {
+  return std::ranges::any_of(rulings, [&](const Ruling& ruling) {
+    return std::ranges::any_of(ruling.entries, [&](const Ruling::Entry& entry) {
+      return entry.standing == Ruling::Standing::broken &&
+             (property == nullptr || entry.property == property->id);
+    });
+  });
 }
 
 }  // namespace snapcheck

@@ -74,6 +74,11 @@ struct Game {
   /// A referee's outputs index `rulings`. Under weak memory there is one referee, which reads
   /// `weak_symbol`s and has no edge for a step that RC11 forbids.
   std::vector<Automaton> referees = {};
+  /// The checker's own counterexample, if it was asked for and there is one.
+  std::optional<Script> bug = {};
+
+  /// Whether some run breaks `property`, or if that is null any property, by the referees.
+  [[nodiscard]] bool can_break(const Property* property = nullptr) const;
 };
 
 /// A step of a thread that passes over `back` stores.
@@ -85,6 +90,7 @@ struct GameOptions {
   CheckOptions check = {};
   /// Something for the player to bring about.
   std::optional<Query> query = {};
+  bool with_bug = false;
   /// The most states that one referee may have before it is minimized.
   int most_states = 250'000;
 };
