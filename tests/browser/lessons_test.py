@@ -7,6 +7,7 @@ from pathlib import Path
 from browser import InBrowser
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.select import Select
 
 
 class Lessons(InBrowser):
@@ -19,24 +20,38 @@ class Lessons(InBrowser):
         self.lessons = [f"course/{Path(link.get_attribute('href')).name}" for link in self.all("li a")]
         self.assertEqual(len(self.lessons), 10)
 
-    def solution(self):
-        return "#" + self.all(".watch")[0].get_attribute("href").split("#")[1]
+    def solution(self, exercise=0):
+        return "#" + self.all(".watch")[exercise].get_attribute("href").split("#")[1]
+
+    def assert_links_lead_somewhere(self):
+        for link in self.browser.execute_script("return [...new Set([...document.links].map((a) => a.href))]"):
+            path, _, anchor = link.removeprefix("file://").partition("#")
+            self.assertTrue(Path(path).exists(), link)
+            self.assertTrue(not path.endswith("glossary.html") or not anchor or f'id="{anchor}"' in Path(path).read_text(), link)
 
     def test_every_exercise_is_solved_by_clicking_and_remembered(self):
         count = len(self.lessons)
+        solved = 0
         for number in range(1, count + 1):
-            self.click(self.browser.find_element(By.PARTIAL_LINK_TEXT, "Next: "))
+            self.click(self.browser.find_element(By.PARTIAL_LINK_TEXT, "Next: " if number > 1 else "Start"))
             self.assertTrue(self.text("h1").startswith(f"{number}. "))
-            self.browser.execute_script("document.querySelector('.game').scrollIntoView()")
-            for word in self.solution()[1:].split("."):
-                thread, _, back = word.partition("b")
-                verdict = self.text(".verdict")
-                self.all(f".thread:nth-child({int(thread) + 1}) .{f'back{back}' if back else 'go'}")[0].click()
-            self.assertNotIn("Solved", verdict)
-            self.assertIn("Solved", self.text(".verdict"))
-            self.assertTrue(self.all(".watch")[0].is_displayed())
-            for link in self.all("a"):
-                self.assertTrue(Path(link.get_attribute("href").removeprefix("file://").split("#")[0]).exists())
+            for k, game in enumerate(self.all(".game")):
+                self.browser.execute_script("arguments[0].scrollIntoView()", game)
+                verdict = game.find_element(By.CSS_SELECTOR, ".verdict")
+                for word in self.solution(k)[1:].split("=")[-1].split("."):
+                    self.assertNotRegex(verdict.text, "Solved|no longer")
+                    thread, _, back = word.partition("b")
+                    game.find_element(By.CSS_SELECTOR, f".thread:nth-child({int(thread) + 1}) .{f'back{back}' if back else 'go'}").click()
+                self.assertIn("Solved", verdict.text)
+                self.assertTrue(self.browser.current_url.endswith(self.solution(k)))
+                self.assertEqual([link.is_displayed() for link in self.all(".watch")].count(True), k + 1)
+                solved += 1
+            self.assertTrue(self.all("a.term"))
+            self.assert_links_lead_somewhere()
+        self.assertEqual(solved, 13)
+        for page in ["teaching", "glossary", "sandbox-naive", "index"]:
+            self.open(f"course/{page}.html")
+            self.assert_links_lead_somewhere()
         self.open("course/index.html")
         self.assertEqual(len(self.all(".done")), count)
         self.open(self.lessons[0])
@@ -46,22 +61,47 @@ class Lessons(InBrowser):
 
     def test_keys_go_to_what_is_in_sight(self):
         self.open(self.lessons[1])
-        self.press("0", Keys.ARROW_RIGHT)
+        self.press("0")
         self.assertEqual(self.all(".trace .step"), [])
         self.browser.execute_script("document.querySelector('.suspense').scrollIntoView()")
         self.press(Keys.ARROW_RIGHT)
         self.assertIn("Step 1,", self.text(".suspense"))
 
-    def test_a_run_too_long_for_the_screen_is_also_shown_whole(self):
-        self.open(self.lessons[5])
-        self.assertFalse(self.all(".suspense .overview")[0].is_displayed())
+    def test_virtual_scans_are_the_main_view_of_their_lesson(self):
+        self.open(self.lessons[5], "#1.1.1")
         self.all(".suspense")[0].send_keys(Keys.END)
-        self.assertEqual([part.text for part in self.all(".suspense .overview span")], ["σ1", "σ2", "T0 scan", "T1 scan"])
+        self.assertEqual([part.text for part in self.all(".suspense .relay .virtual")], ["σ1", "σ2"])
+        self.assertEqual(self.all(".suspense .operation")[1].text, "scan → (1), from σ2")
+        self.assertEqual([part.text for part in self.all(".game .relay .virtual")], ["σ1"])
+        self.assertFalse(any(part.is_displayed() for part in self.all(".timeline, .trace")))
+
+    def test_instants_are_placed_and_marked(self):
+        def mark(*steps):
+            for menu, step in zip(self.all(".instants select"), steps, strict=True):
+                Select(menu).select_by_value(str(step - 1))
+            self.click(self.all(".instants button")[0])
+            return self.text(".marked")
+
+        self.open(self.lessons[2])
+        self.assertEqual(self.all(".placing .point"), [])
+        self.assertIn("4 of 5", mark(7, 14, 1, 11, 13))
+        self.assertIn("cell 1 of the result", self.text(".not-right"))
+        self.assertEqual(len(self.all(".across .chosen")), 5)
+        self.assertIn("w1=3, w0=1, scan, w1=4, w0=2", mark(7, 14, 1, 13, 13))
+
+    def test_a_prediction_is_answered(self):
+        self.open(self.lessons[0])
+        for k, reply in enumerate(["Not so", "Right"]):
+            self.click(self.all(".choice summary")[k])
+            self.browser.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
+            self.assertEqual([part.text[:len(reply)] for part in self.all(".choice[open] p")], [reply])
 
     def test_a_wrong_answer_or_a_shown_solution_earns_no_mark(self):
         self.open(self.lessons[0])
         self.browser.execute_script("document.querySelector('.game').scrollIntoView()")
-        self.press("000111")
+        self.press("00")
+        self.assertIn("can no longer be met", self.text(".verdict"))
+        self.press("0111")
         self.assertIn("the goal was not met", self.text(".verdict"))
         self.open(self.lessons[0], self.solution())
         self.assertIn("Solved", self.text(".verdict"))
@@ -94,7 +134,7 @@ class Lessons(InBrowser):
             self.assertRegex(run.text, "VIOLAT|FOUND")
 
     def test_no_arrow_crosses_a_step_in_any_figure(self):
-        for size in [(400, 800), (1280, 720)]:
+        for size in [(400, 800), (1280, 720), (1920, 1080)]:
             self.resize(*size)
             for lesson in self.lessons:
                 with self.subTest(lesson=lesson, size=size):
@@ -111,6 +151,7 @@ class Lessons(InBrowser):
         links = {link.text: Path(link.get_attribute("href")).name for link in self.all("li a")}
         self.assertEqual(len(links), len(json.loads(self.snapcheck(0, "list", "--json"))["models"]))
         self.assertEqual(next(iter(links)), "naive")
+        jumped = 0
         for name, page in links.items():
             if "/" in name:
                 self.assertNotIn("No schedule of it", (self.scratch / "course" / page).read_text(), name)
@@ -118,6 +159,11 @@ class Lessons(InBrowser):
             self.press("0")
             self.assertEqual((self.text("h1"), len(self.all(".trace .step"))), (name, 1))
             self.assertNotIn("not at hand", self.text(".threads"))
+            if self.all(".bug")[0].is_displayed():
+                self.click(self.all(".bug")[0])
+                self.assertIn("Broken:", self.text(".verdict"), name)
+                jumped += 1
+        self.assertGreater(jumped, 25)
 
 
 unittest.main()
