@@ -30,8 +30,7 @@ bool builds_snapcheck(const std::string& command) {
 
 /// These are slow, and another test runs the very same command.
 bool is_run_elsewhere(const std::string& command, const std::string& page) {
-  return page == "docs/properties.md" ||
-         (command == "snapcheck learn course" && page != "README.md");
+  return page == "docs/properties.md" || command.find(" learn course") != std::string::npos;
 }
 
 class Manual : public InScratch, public testing::WithParamInterface<std::string> {};
@@ -80,10 +79,12 @@ INSTANTIATE_TEST_SUITE_P(Every, Manual, testing::ValuesIn(pages()), as_identifie
 
 class Picture : public InScratch {};
 
-TEST_F(Picture, InTheReadmeIsWhatTheToolDraws) {
+TEST_F(Picture, InTheManualIsWhatTheToolDraws) {
   snapcheck({"replay", "jayanti1", "w0=2 w0=3 | w1=4 | scan", "--schedule",
              "2 2 2 2 0 0 0 0 1 2 2 2 2", "--svg", "figure.svg"});
   EXPECT_EQ(read_file("figure.svg"), read_file(source("docs/figure1.svg")));
+  snapcheck({"check", "naive", "w0=2 w1=3 | scan", "--svg", "bug.svg"});
+  EXPECT_EQ(read_file("bug.svg"), read_file(source("docs/bug.svg")));
 }
 
 TEST(Properties, EachCommandBreaksThePropertyThatItStandsUnderAtLength) {
