@@ -3,6 +3,7 @@
 import json
 import unittest
 from pathlib import Path
+from urllib.parse import unquote
 
 from browser import InBrowser
 from selenium.webdriver.common.by import By
@@ -25,7 +26,7 @@ class Lessons(InBrowser):
 
     def assert_links_lead_somewhere(self):
         for link in self.browser.execute_script("return [...new Set([...document.links].map((a) => a.href))]"):
-            path, _, anchor = link.removeprefix("file://").partition("#")
+            path, _, anchor = unquote(link).removeprefix("file://").partition("#")
             self.assertTrue(Path(path).exists(), link)
             self.assertTrue(not path.endswith("glossary.html") or not anchor or f'id="{anchor}"' in Path(path).read_text(), link)
 
@@ -73,7 +74,7 @@ class Lessons(InBrowser):
         self.assertEqual([part.text for part in self.all(".suspense .relay .virtual")], ["σ1", "σ2"])
         self.assertEqual(self.all(".suspense .operation")[1].text, "scan → (1), from σ2")
         self.assertEqual([part.text for part in self.all(".game .relay .virtual")], ["σ1"])
-        self.assertFalse(any(part.is_displayed() for part in self.all(".timeline, .trace")))
+        self.assertEqual(self.all(".timeline, .trace"), self.all(".every-step:not([open]) :is(.timeline, .trace)"))
 
     def test_instants_are_placed_and_marked(self):
         def mark(*steps):

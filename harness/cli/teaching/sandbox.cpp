@@ -69,6 +69,7 @@ Playable playable(const ModelType& model) {
 std::vector<const ModelType*> in_teaching_order() {
   std::string course;
   for (const std::string& page : course_pages()) {
+    if (page.ends_with("README.md")) continue;
     for (const std::string& line : source_lines(page)) {
       if (line.starts_with("snapcheck ")) course += line;
     }

@@ -153,7 +153,8 @@ std::string body_of(const std::string& path) {
   Diff diff;
   for (const std::string& line : source_lines(path)) {
     if (fence.empty() && line.starts_with("```")) {
-      fence = line;
+      // Plain text is set as code is.
+      fence = line == "```text" ? "```cpp" : line;
       html += from_markdown(std::exchange(markdown, ""), terms);
       if (fence == "```cpp") html += "<pre class=\"code\">";
     } else if (line.starts_with("<!--")) {
