@@ -70,7 +70,7 @@ void run_to_the_end(Executor& executor, Work work) {
   } catch (...) {
     executor.serve([&] { executor.crash("throws an exception that it does not catch"); });
   }
-  executor.pause();
+  Executor::pause();
 }
 
 }  // namespace

@@ -118,7 +118,7 @@ bool take_step(const Asking& asking) {
       executor().refuse("uses an atomic or a lock in memory that is not the program's own");
     executor().ask(request_for(asking, asking.line != nullptr ? asking.line : executor().line()));
   });
-  executor().pause();
+  Executor::pause();
   if (asking.found != nullptr)
     executor().serve(
         [&] { executor().answer().found.copy(static_cast<char*>(asking.found), asking.size); });
