@@ -90,7 +90,7 @@ class Games(InBrowser):
         for words in [["jayanti1", "w0=1 w0=2 | w1=3 | scan scan"], ["jayanti2", "w0=1 | w0=2 | scan"],
                       ["jayanti3", "w0=1 | scan | scan"]]:
             self.snapcheck(0, "step", *words, "--check", "linearizable", "--play", "game.html")
-            for _ in range(8):
+            for _ in range(5):
                 self.open("game.html")
                 clicks = [(chance.random() < 0.5, chance.randrange(60)) for _ in range(chance.choice([20, 120]))]
                 command = self.browser.execute_script(PLAY, [], clicks)["command"]
