@@ -49,7 +49,7 @@ class Lessons(InBrowser):
                 solved += 1
             self.assertTrue(self.all("a.term"))
             self.assert_links_lead_somewhere()
-        self.assertEqual(solved, 13)
+        self.assertEqual(solved, 15)
         for page in ["teaching", "glossary", "sandbox-naive", "index"]:
             self.open(f"course/{page}.html")
             self.assert_links_lead_somewhere()

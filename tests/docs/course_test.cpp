@@ -129,17 +129,40 @@ TEST_P(Lesson, HasExercisesWhoseCommandsWorkAsPrinted) {
     const std::size_t step = printed.find("snapcheck step ");
     EXPECT_EQ(shell(printed.substr(step, printed.find('\n', step) - step) + " </dev/null").status,
               0);
-    for (const Assignment& other : assignments()) {
-      const int status =
-          snapcheck({"learn", "--exercise", other.name, "--answer", address_of(script)}).status;
-      EXPECT_EQ(status == 0, other.name == name)
-          << "the solution of " << name << " on " << other.name;
+    std::string answers = "student,exercise,answer\n";
+    for (const Assignment& other : assignments())
+      answers += fmt::format("s,{},{}\n", other.name, address_of(script));
+    write_file("answers.csv", answers);
+    const Json report = Json::parse(snapcheck({"learn", "--answers", "answers.csv", "--json"}).output);
+    for (const Json& row : report.at("marks")) {
+      // Lesson 8 returns to the run of exercise 4, and asks something else about it.
+      if (std::set<std::string>{name, row.at("exercise")} == std::set<std::string>{"4", "8"}) continue;
+      EXPECT_EQ(row.at("mark") == "right", row.at("exercise") == name) << name << " on " << row;
     }
     EXPECT_EQ(snapcheck({"learn", "--exercise", name, "--answer", "0"}).status, 1);
   }
 }
 
 INSTANTIATE_TEST_SUITE_P(Every, Lesson, testing::Range(1, lessons + 1));
+
+TEST(Course, TakesEverySolutionThatWasReleased) {
+  const std::vector<std::vector<std::string>> released{
+      {"1", "0 1 1 0 0 1"},
+      {"2", "2 2 2 2 0 1 2 2 2 2"},
+      {"3", "1 1 1 1 1 1 0 0 0 0 0 0 1"},
+      {"4", "0 1 2 2 2 0 0 2 2"},
+      {"5", "1 1 0 0 0 0 0 1 1 1 1 1 1 1 1 1 0 1"},
+      {"6", "0 0 0 1 1 1 1 1 1 1 1 1 1 1 1"},
+      {"7", "1 0 0 0 0 1 1 0 0 0 0 1 1"},
+      {"8", "0 1 1 2 2 2 0 0 2 2"},
+      {"9", "1 1 1 0 0 1 1 1 1 1 1 1 0 0 0 0 1 1 1 1 1 1"},
+      {"10", "1 1 1 1 0 0 0 1 1 1 1", "--stale", "6"}};
+  for (const std::vector<std::string>& row : released) {
+    std::vector<std::string> words{"learn", "--exercise", row[0], "--answer"};
+    words.insert(words.end(), row.begin() + 1, row.end());
+    EXPECT_EQ(snapcheck(words).status, 0) << row[0];
+  }
+}
 
 /// A lesson says `words` of its run number `run`, and the report on that run has these lines.
 struct Claim {
@@ -195,7 +218,8 @@ TEST(Course, SaysOnlyWhatIsSoOfEachRun) {
     {4, 1, "that value is still the newest", {"9 T1 r B[0] := ⊥", "10 T0 wb B[0] := 1", "11 T1 a A[0] → 1", "13 T1 b B[0] → 1", "broken:"}},
     {4, 2, "reads the 2 from A, and then lets the old 1", {"11 T1 a A[0] → 2", "13 T1 b B[0] → 1"}},
     {4, 3, "finds X still down", {"13 T0 wb B[0] := 1", "15 T0 wx X → false", "T2's scan#2 (1,3)", "broken: linearizable J.2b"}},
-    {4, 4, "The scans return (1) and then (2)", {"T2's scan#1 (1)", "T2's scan#2 (2)", "broken: linearizable F.7a"}},
+    {4, 4, "already out of date at the reset", {"2 T1 wa A[0] := 2", "4 T2 r B[0] := ⊥", "7 T0 wb B[0] := 1", "broken: F.7a"}},
+    {4, 5, "The scans return (1) and then (2)", {"T2's scan#1 (1)", "T2's scan#2 (2)", "broken: linearizable F.7a"}},
     {5, 0, "Forwarding now takes four steps", {"9 T0 fb' SC B[0] := 1", "T1's scan (1)"}},
     {5, 1, "on T1's behalf, at step 21", {"17 T1 fb' SC B[0] fails", "21 T0 fb' SC B[0] := 2", "22 T1 fb' SC B[0] fails"}},
     {5, 2, "because of the reset at step 21", {"14 T0 fb' SC B[0] := 1", "15 T1 fb' SC B[0] fails", "21 T2 r B[0] := ⊥", "22 T1 fb' SC B[0] fails", "T1's w0=2 returned", "broken:"}},
@@ -203,7 +227,7 @@ TEST(Course, SaysOnlyWhatIsSoOfEachRun) {
     {5, 4, "so returns (1) again", {"T1's scan#1 (1)", "T1's scan#2 (1)", "17 T0 fb' B[0] := 1"}},
     {6, 0, "Both try the second, and T2 wins", {"20 T2 off SC X := <3,2,1,false> σ1", "21 T1 off SC X fails", "23 T1 b B[1][0] → 1 σ1"}},
     {6, 1, "both may return its result, and both do", {"15 T2 ss' SC SS := <(0),true>", "T1's scan (1)", "T2's scan (1)", "rule: w0=1 8 scan 24 scan 24"}},
-    {6, 2, "the result is right all the same", {"T2's scan (1)", "broken: F.1"}},
+    {6, 2, "the result is right all the same", {"3 T0 on SC X := <2,0,0,false> σ1", "T1's scan (0)", "broken: F.1"}},
     {6, 3, "returns the old 0", {"T2's scan (0)", "broken: linearizable F.1"}},
     {7, 0, "sees that it has changed, and tries again", {"8 steps", "T1's scan (1)"}},
     {7, 1, "No, it returns (1)", {"6 T0 a A[0] → <1,1,(0)> σ2", "T1's scan (1)", "broken:"}},

@@ -7,6 +7,8 @@
 //   <!-- place -->                a run whose instants the reader is to place
 //   <!-- goal: breaks F.6 -->     the exercise with the lesson's number, whose command is a `step`
 //   <!-- goal J.1: ... -->        a further exercise, with that name
+//
+// People keep answers under an exercise's name, so a name that was released keeps its meaning.
 #pragma once
 
 #include "harness/cli/teaching/exercise.hpp"
