@@ -87,6 +87,19 @@ std::optional<Game> game_as_given(const Problem& problem, const GameOptions& opt
   return game;
 }
 
+std::optional<Script> bug_in(const Game& game, const GameOptions& options, Budget& budget) {
+  CheckOptions asked{.explorer = options.check.explorer};
+  for (const Property* property : game.properties) asked.names.emplace_back(property->id);
+  try {
+    const Judgement judgement = check(game.problem, asked, budget);
+    if (judgement.executions.empty()) return std::nullopt;
+    return script_of(judgement.executions[0].history);
+  } catch (const Fault&) {
+    // The game is whole by now, and can be played without a way to jump to the bug.
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
 Game game_of(const Problem& problem, const GameOptions& options, Budget& budget) {
@@ -94,12 +107,7 @@ Game game_of(const Problem& problem, const GameOptions& options, Budget& budget)
   std::optional<Game> game =
       working_on(fitted, [&] { return game_as_given(fitted, options, budget); });
   if (!game) return game_of(under_rc11(problem), options, budget);
-  if (options.with_bug && !game->properties.empty()) {
-    CheckOptions asked{.explorer = options.check.explorer};
-    for (const Property* property : game->properties) asked.names.emplace_back(property->id);
-    const Judgement judgement = check(game->problem, asked, budget);
-    if (!judgement.executions.empty()) game->bug = script_of(judgement.executions[0].history);
-  }
+  if (options.with_bug && !game->properties.empty()) game->bug = bug_in(*game, options, budget);
   return std::move(*game);
 }
 
