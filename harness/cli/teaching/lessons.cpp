@@ -41,7 +41,9 @@ bool has_the_course_models() {
   });
 }
 
-std::vector<Assignment> assignments() {
+namespace {
+
+std::vector<Assignment> read_assignments() {
   constexpr std::string_view mark = "<!-- goal";
   const std::vector<std::string> paths = course_pages();
   std::vector<Assignment> all;
@@ -56,6 +58,13 @@ std::vector<Assignment> assignments() {
                      parts.second, ""});
     }
   }
+  return all;
+}
+
+}  // namespace
+
+const std::vector<Assignment>& assignments() {
+  static const std::vector<Assignment> all = read_assignments();
   return all;
 }
 

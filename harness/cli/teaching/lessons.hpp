@@ -34,7 +34,7 @@ struct Assignment {
 };
 
 /// In the order of the course.
-[[nodiscard]] std::vector<Assignment> assignments();
+[[nodiscard]] const std::vector<Assignment>& assignments();
 /// In any letter case. Throws `BadInput`.
 [[nodiscard]] Assignment assignment_named(const std::string& name);
 

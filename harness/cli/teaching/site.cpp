@@ -26,22 +26,41 @@ std::string title_in(const std::string& path) { return source_lines(path).at(0).
 constexpr const char* glossary_path = "docs/glossary.md";
 using Replacements = std::vector<std::pair<std::string, std::string>>;
 
-/// Gives the glossary's headings their anchors. With `linking`, also leads each of its words to its
-/// entry, wherever the word is set in bold or as code.
-Replacements glossary_links(bool linking) {
-  Replacements links;
+struct GlossaryHeading {
+  std::size_t level;
+  std::string text;
+  std::string anchor;
+};
+
+std::vector<GlossaryHeading> glossary_headings() {
+  std::vector<GlossaryHeading> headings;
   for (const std::string& line : source_lines(glossary_path)) {
     if (!line.starts_with("##")) continue;
-    const std::string heading = line.substr(line.find(' ') + 1);
-    const std::string anchor = absl::StrReplaceAll(absl::AsciiStrToLower(heading),
-                                                   {{" ", "-"}, {",", ""}, {"'", ""}, {".", ""}});
     const std::size_t level = line.find(' ');
-    if (!linking) {
-      links.emplace_back(fmt::format("<h{}>{}<", level, heading),
-                         fmt::format(R"(<h{} id="{}">{}<)", level, anchor, heading));
-    }
-    if (!linking || level != 3) continue;
-    for (const std::string& word : std::vector<std::string>(absl::StrSplit(heading, ", "))) {
+    const std::string text = line.substr(level + 1);
+    headings.push_back({level, text,
+                        absl::StrReplaceAll(absl::AsciiStrToLower(text),
+                                            {{" ", "-"}, {",", ""}, {"'", ""}, {".", ""}})});
+  }
+  return headings;
+}
+
+/// Gives the glossary's headings their anchors.
+Replacements glossary_anchors() {
+  Replacements anchors;
+  for (const auto& [level, text, anchor] : glossary_headings()) {
+    anchors.emplace_back(fmt::format("<h{}>{}<", level, text),
+                         fmt::format(R"(<h{} id="{}">{}<)", level, anchor, text));
+  }
+  return anchors;
+}
+
+/// Leads each word of the glossary to its entry, wherever the word is set in bold or as code.
+Replacements glossary_links() {
+  Replacements links;
+  for (const auto& [level, text, anchor] : glossary_headings()) {
+    if (level != 3) continue;
+    for (const std::string& word : std::vector<std::string>(absl::StrSplit(text, ", "))) {
       for (const char* form : {"<code>{}</code>", "<strong>{}</strong>", "<strong>{}s</strong>",
                                "<strong>{}es</strong>"}) {
         const std::string term = fmt::format(fmt::runtime(form), word);
@@ -145,7 +164,7 @@ DiffLine diff_line(const std::string& line) {
 
 /// Only the course's own commands are run. Those of other pages are just shown.
 std::string body_of(const std::string& path) {
-  const Replacements terms = glossary_links(path != glossary_path);
+  const Replacements terms = path == glossary_path ? glossary_anchors() : glossary_links();
   std::string html;
   std::string markdown;
   std::string mark;
