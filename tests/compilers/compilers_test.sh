@@ -1,13 +1,6 @@
 #!/usr/bin/env bash
 # The same models get the same verdicts with each compiler and any flags.
-set -euo pipefail
-source_dir=$1
-build=$2
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-source "$source_dir/tests/expect.sh"
-cmake --install "$build" --prefix prefix >/dev/null
+source "$1/tests/expect.sh"
 
 # make_models NAME COMPILER CMAKE-ARGUMENTS...
 make_models() {
@@ -43,7 +36,7 @@ for compiler in g++ clang++; do
   expect 1 "cannot tell this type's fields from its padding" \
     "$compiler" -std=c++20 -fsyntax-only -Iprefix/include -DOPAQUE_VALUE "$source_dir/tests/compilers/models.cpp"
 done
-export PKG_CONFIG_PATH=$(dirname "$(find "$work/prefix" -name snapcheck.pc)")
+export PKG_CONFIG_PATH=$pkg_config_path
 clang++ -std=c++20 -Iprefix/include "$source_dir/tests/harness/shim/values_test.cpp" -lgtest -lgtest_main \
   $(pkg-config --libs snapcheck) -o values
 expect 0 "PASSED" ./values

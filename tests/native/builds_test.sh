@@ -1,14 +1,7 @@
 #!/usr/bin/env bash
 # Real code gets the same verdicts from clang, with no optimization, and in C, however snapcheck is had.
-set -euo pipefail
-source_dir=$1
-build=$2
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-source "$source_dir/tests/expect.sh"
-cmake --install "$build" --prefix prefix >/dev/null
-export PKG_CONFIG_PATH=$(dirname "$(find "$work/prefix" -name snapcheck.pc)")
+source "$1/tests/expect.sh"
+export PKG_CONFIG_PATH=$pkg_config_path
 
 cat >counter.c <<'END'
 #include <stdatomic.h>
