@@ -7,6 +7,7 @@
 #include <new>
 
 #include "harness/isolation/memory/own_data.hpp"
+#include "harness/isolation/scratch_registers.hpp"
 
 extern "C" {
 /// The pointer of the thread whose frames are wiped, since the program's other threads may run code
@@ -44,8 +45,7 @@ __fentry__:
 
 #if defined(__x86_64__) && !defined(SNAPCHECK_PORTABLE_CONTEXT)
 
-// Saves what a call must preserve. The other registers are cleared on the way in, so that nothing
-// of the checker's can end up in a model's frames.
+// Saves what a call must preserve. The other registers are cleared on the way in.
 asm(R"(
   .pushsection .text
   .globl snapcheck_switch
@@ -61,12 +61,7 @@ snapcheck_switch:
   .irp saved, r15, r14, r13, r12, rbx, rbp
   popq %\saved
   .endr
-  .irp scratch, eax, ecx, edx, esi, edi, r8d, r9d, r10d, r11d
-  xorl %\scratch, %\scratch
-  .endr
-  .irp k, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-  pxor %xmm\k, %xmm\k
-  .endr
+)" SNAPCHECK_CLEAR_SCRATCH_REGISTERS R"(
   ret
   .size snapcheck_switch, . - snapcheck_switch
   .popsection

@@ -10,6 +10,7 @@
 #include "harness/isolation/guard.hpp"
 #include "harness/isolation/memory/own_data.hpp"
 #include "harness/isolation/sandbox.hpp"
+#include "harness/isolation/scratch_registers.hpp"
 
 // Calls `work(argument)` on the stack that ends at `top`, such that a backtrace still leads on to
 // the caller. Nothing of the call is left in a register.
@@ -27,12 +28,7 @@ snapcheck_call_on:
   stmxcsr (%rsp)
   call *%rsi
   ldmxcsr (%rsp)
-  .irp scratch, eax, ecx, edx, esi, edi, r8d, r9d, r10d, r11d
-  xorl %\scratch, %\scratch
-  .endr
-  .irp k, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-  pxor %xmm\k, %xmm\k
-  .endr
+)" SNAPCHECK_CLEAR_SCRATCH_REGISTERS R"(
   leave
   .cfi_def_cfa %rsp, 8
   ret
