@@ -16,8 +16,10 @@ target_precompile_headers(snapcheck_tests PRIVATE ${PROJECT_SOURCE_DIR}/harness/
 set_source_files_properties(harness/isolation/members_test.cpp PROPERTIES COMPILE_OPTIONS -g SKIP_PRECOMPILE_HEADERS ON)
 add_dependencies(snapcheck_tests snapcheck)
 # A test with AtLength in its name is too slow for `./run test`, and is left to `./run test-extended`.
-# So are those of the one mutant that needs a large scenario.
-set(slow *AtLength*:*/jayanti3_shared_b)
+# So are those of the one mutant that needs a large scenario, and the longest cases of some others.
+string(JOIN : slow *AtLength* */jayanti3_shared_b */Lasting.*/violation */Lasting.*/proof
+       Prove/EveryMutant.*/afek_first_move Prove/EveryMutant.*/jayanti2_read_before_link
+       */FirstFailure.*/jayanti2_own_value */FirstFailure.*/jayanti2_plain_store)
 set(discovery snapcheck_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 gtest_discover_tests(${discovery} TEST_FILTER -${slow} PROPERTIES TIMEOUT 600)
 gtest_discover_tests(${discovery} TEST_FILTER ${slow} PROPERTIES TIMEOUT 600 LABELS extended)
@@ -74,10 +76,11 @@ endforeach()
 add_test(NAME Pages.WorkInChromium COMMAND ${Pages})
 add_test(NAME Games.WorkInChromium COMMAND ${Games})
 add_test(NAME Games.WorkInChromiumAtLength COMMAND ${Games} -k random_schedules -k same_diamonds -k out_of_reach)
+add_test(NAME Pages.WorkInChromiumAtLength COMMAND ${Pages} -k screen -k bands -k projector -k red_means)
 add_test(NAME Lessons.WorkInChromiumAtLength COMMAND ${Lessons})
 # They are long, so they start first.
 set_tests_properties(Pages.WorkInChromium Games.WorkInChromium PROPERTIES COST 100 SKIP_RETURN_CODE 77)
-set_tests_properties(Games.WorkInChromiumAtLength Lessons.WorkInChromiumAtLength PROPERTIES
+set_tests_properties(Pages.WorkInChromiumAtLength Games.WorkInChromiumAtLength Lessons.WorkInChromiumAtLength PROPERTIES
                      LABELS extended COST 1 SKIP_RETURN_CODE 77 ENVIRONMENT SNAPCHECK_AT_LENGTH=1)
 
 # The searches again, under ThreadSanitizer. Model code runs on Relacy's fibers, which it cannot

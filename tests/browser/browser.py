@@ -19,6 +19,9 @@ SNAPCHECK = os.path.abspath(sys.argv.pop(1))
 SEED = int(os.environ.get("SNAPCHECK_SEED") or 0)
 # Whether to open every page of a kind, or only a few.
 AT_LENGTH = "SNAPCHECK_AT_LENGTH" in os.environ
+# With these, Chromium starts a process or a frame for each page, and loads pages of its own.
+COSTLY_FEATURES = ["BackForwardCache", "RenderDocument", "SpareRendererForSitePerProcess", "WebUIOmniboxPopup",
+                   "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI", "InitialWebUI", "WebUIReloadButton", "PaintHolding"]
 
 # In each timeline as it is rendered: the texts that cover one another, and the arrows that cross a
 # step, a caption or a point. Hidden arrows are drawn for the purpose, since a click can show them.
@@ -66,7 +69,7 @@ class InBrowser(unittest.TestCase):
         options.binary_location = shutil.which("chromium")
         for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
                      "disable-background-networking", "disable-component-update", "disable-dev-shm-usage",
-                     "disable-ipc-flooding-protection"]:
+                     "disable-ipc-flooding-protection", "disable-features=" + ",".join(COSTLY_FEATURES)]:
             options.add_argument(f"--{flag}")
         if os.geteuid() == 0:
             options.add_argument("--no-sandbox")

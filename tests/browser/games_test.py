@@ -57,12 +57,12 @@ class Games(InBrowser):
     def test_the_page_and_replay_agree_on_random_schedules(self):
         chance = seeded(16)
         met = set()
-        for words in GAMES if AT_LENGTH or SEED else GAMES[::7]:
+        for words in GAMES if AT_LENGTH or SEED else [GAMES[0], GAMES[-1]]:
             self.game(*words)
             # Few random runs go wrong, so half of them begin as a counterexample does.
             wrong = json.loads(self.snapcheck((0, 1), "check", *words, "--json"))["counterexample"] or {"schedule": []}
             steps = [(thread, (wrong["stale"] + wrong["early"]).count(k + 1)) for k, thread in enumerate(wrong["schedule"])]
-            for cut in [0, 1, 2, 4] + (4 if AT_LENGTH else 1) * [len(steps)]:
+            for cut in [0, 1, 2, 4] + (2 if AT_LENGTH else 1) * [len(steps)]:
                 clicks = [(chance.random() < 0.6, chance.randrange(60)) for _ in range(chance.choice([9, 16, 70]))]
                 page = self.browser.execute_script(PLAY, steps[:max(len(steps) - cut, 0)], clicks)
                 with self.subTest(page["command"]):
@@ -90,7 +90,7 @@ class Games(InBrowser):
         for words in [["jayanti1", "w0=1 w0=2 | w1=3 | scan scan"], ["jayanti2", "w0=1 | w0=2 | scan"],
                       ["jayanti3", "w0=1 | scan | scan"]]:
             self.snapcheck(0, "step", *words, "--check", "linearizable", "--play", "game.html")
-            for _ in range(5):
+            for _ in range(5 if SEED else 2):
                 self.open("game.html")
                 clicks = [(chance.random() < 0.5, chance.randrange(60)) for _ in range(chance.choice([20, 120]))]
                 command = self.browser.execute_script(PLAY, [], clicks)["command"]

@@ -10,6 +10,22 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
+# Clicks some buttons of a game, and returns its verdict before each click and after the last.
+CLICK = """
+const [game, buttons] = arguments;
+const verdict = () => game.querySelector('.verdict').innerText;
+return [verdict(), ...buttons.map((button) => { game.querySelector(button).click(); return verdict(); })];
+"""
+
+# What a page of the sandbox shows, and then its verdict after a jump to the bug, if it offers one.
+JUMP = """
+const part = (selector) => document.querySelector(selector);
+const shown = [part('h1').innerText, document.querySelectorAll('.trace .step').length, part('.threads').innerText];
+if (!part('.bug').checkVisibility()) return [...shown, null];
+part('.bug').click();
+return [...shown, part('.verdict').innerText];
+"""
+
 
 class Lessons(InBrowser):
     def setUp(self):
@@ -38,12 +54,13 @@ class Lessons(InBrowser):
             self.assertTrue(self.text("h1").startswith(f"{number}. "))
             for k, game in enumerate(self.all(".game")):
                 self.browser.execute_script("arguments[0].scrollIntoView()", game)
-                verdict = game.find_element(By.CSS_SELECTOR, ".verdict")
-                for word in self.solution(k)[1:].split("=")[-1].split("."):
-                    self.assertNotRegex(verdict.text, "Solved|no longer")
-                    thread, _, back = word.partition("b")
-                    game.find_element(By.CSS_SELECTOR, f".thread:nth-child({int(thread) + 1}) .{f'back{back}' if back else 'go'}").click()
-                self.assertIn("Solved", verdict.text)
+                steps = [word.partition("b") for word in self.solution(k)[1:].split("=")[-1].split(".")]
+                *buttons, last = [f".thread:nth-child({int(thread) + 1}) .{f'back{back}' if back else 'go'}" for thread, _, back in steps]
+                # A click of the mouse is slow, so it takes only the last step.
+                for verdict in self.browser.execute_script(CLICK, game, buttons):
+                    self.assertNotRegex(verdict, "Solved|no longer")
+                self.click(game.find_element(By.CSS_SELECTOR, last))
+                self.assertIn("Solved", game.find_element(By.CSS_SELECTOR, ".verdict").text)
                 self.assertTrue(self.browser.current_url.endswith(self.solution(k)))
                 self.assertEqual([link.is_displayed() for link in self.all(".watch")].count(True), k + 1)
                 solved += 1
@@ -135,15 +152,18 @@ class Lessons(InBrowser):
             self.assertRegex(run.text, "VIOLAT|FOUND")
 
     def test_no_arrow_crosses_a_step_in_any_figure(self):
-        for size in [(400, 800), (1280, 720), (1920, 1080)]:
-            self.resize(*size)
-            for lesson in self.lessons:
+        sizes = [(400, 800), (1280, 720), (1920, 1080)]
+        for lesson in self.lessons:
+            # Each opens at the size at which the one before was left.
+            sizes.reverse()
+            self.open(lesson)
+            self.browser.execute_script(
+                "document.querySelectorAll('details').forEach((part) => { part.open = true; });"
+                "location.hash = arguments[0]; dispatchEvent(new Event('hashchange'))", self.solution())
+            self.all(".suspense")[0].send_keys(Keys.END)
+            for size in sizes:
                 with self.subTest(lesson=lesson, size=size):
-                    self.open(lesson)
-                    self.browser.execute_script(
-                        "document.querySelectorAll('details').forEach((part) => { part.open = true; });"
-                        "location.hash = arguments[0]; dispatchEvent(new Event('hashchange'))", self.solution())
-                    self.all(".suspense")[0].send_keys(Keys.END)
+                    self.resize(*size)
                     self.browser.execute_script("document.querySelectorAll('.scroller').forEach((part) => part.scrollTo(0, 0))")
                     self.assertGreater(self.assert_legible(), 2)
 
@@ -158,11 +178,11 @@ class Lessons(InBrowser):
                 self.assertNotIn("No schedule of it", (self.scratch / "course" / page).read_text(), name)
             self.open(f"course/{page}")
             self.press("0")
-            self.assertEqual((self.text("h1"), len(self.all(".trace .step"))), (name, 1))
-            self.assertNotIn("not at hand", self.text(".threads"))
-            if self.all(".bug")[0].is_displayed():
-                self.click(self.all(".bug")[0])
-                self.assertIn("Broken:", self.text(".verdict"), name)
+            title, steps, threads, verdict = self.browser.execute_script(JUMP)
+            self.assertEqual((title, steps), (name, 1))
+            self.assertNotIn("not at hand", threads)
+            if verdict is not None:
+                self.assertIn("Broken:", verdict, name)
                 jumped += 1
         self.assertGreater(jumped, 25)
 

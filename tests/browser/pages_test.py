@@ -2,7 +2,7 @@
 
 import unittest
 
-from browser import InBrowser
+from browser import AT_LENGTH, InBrowser
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
@@ -47,6 +47,7 @@ class Pages(InBrowser):
         self.assertIn("link: T0", linked)
         self.assert_legible()
 
+    @unittest.skipUnless(AT_LENGTH, "it is long")
     def test_a_long_run_stays_legible_on_a_narrow_screen(self):
         self.resize(360, 740)
         self.show(3, "check", "jayanti3", "w0=1 w1=2 w0=3 | scan scan | scan", "--search", "random", "--runs", "1")
@@ -60,6 +61,7 @@ class Pages(InBrowser):
         self.assertTrue(0 < self.all(".across .column.now")[0].rect["x"] < 1280)
         self.assert_legible()
 
+    @unittest.skipUnless(AT_LENGTH, "it is long")
     def test_two_bands_from_one_corner_keep_their_labels_apart(self):
         self.show(1, "check", "jayanti3/no-toggle")
         self.click(self.all(".note")[0])
@@ -87,6 +89,7 @@ class Pages(InBrowser):
         self.browser.execute_script("document.querySelector('.across .arrow path').setAttribute('d', 'M0 50L900 50')")
         self.assertRaisesRegex(AssertionError, "crossed", self.assert_legible)
 
+    @unittest.skipUnless(AT_LENGTH, "it is long")
     def test_red_means_wrong(self):
         for status, words in [(0, FIGURE_1), (0, ["find", "jayanti2", "w0=1 | w0=2 | scan", "helped"]), (1, ["check", "naive"])]:
             self.show(status, *words)
@@ -108,6 +111,7 @@ class Pages(InBrowser):
         (key,) = self.all(".across .key")
         self.assertEqual(("arrow forwards key now", "12"), (key.get_attribute("class"), key.get_attribute("data-from")))
 
+    @unittest.skipUnless(AT_LENGTH, "it is long")
     def test_the_verdict_is_in_sight_and_the_timeline_fills_the_screen(self):
         for width, height in [(400, 800), (1280, 720), (1920, 1080)]:
             self.resize(width, height)
@@ -116,6 +120,7 @@ class Pages(InBrowser):
             self.assertLess(note["y"] + note["height"], height)
             self.assertGreater(max(svg.rect["width"] for svg in self.all("svg")), 0.75 * width)
 
+    @unittest.skipUnless(AT_LENGTH, "it is long")
     def test_a_run_too_long_for_the_screen_is_also_shown_whole(self):
         self.show(0, "replay", "afek", "w0=1 w1=2 w0=3 | scan scan", "--schedule", "0 " * 18 + "1 " * 8)
         self.assertEqual([part.text for part in self.all(".overview span")][-2:], ["T1 scan", "T1 scan"])
@@ -124,6 +129,7 @@ class Pages(InBrowser):
         self.show(1, "check", "jayanti1", "w0=1 w1=2 | scan", "--memory", "r=relaxed")
         self.assertEqual({step.text.split()[-1] for step in self.all(".across .step")} - {"seq-cst"}, {"relaxed"})
 
+    @unittest.skipUnless(AT_LENGTH, "it is long")
     def test_dark_print_and_the_projector(self):
         def look():
             return self.all("body")[0].value_of_css_property("background-color"), self.all(".controls")[0].is_displayed()
