@@ -133,10 +133,12 @@ TEST_P(Lesson, HasExercisesWhoseCommandsWorkAsPrinted) {
     for (const Assignment& other : assignments())
       answers += fmt::format("s,{},{}\n", other.name, address_of(script));
     write_file("answers.csv", answers);
-    const Json report = Json::parse(snapcheck({"learn", "--answers", "answers.csv", "--json"}).output);
+    const Json report =
+        Json::parse(snapcheck({"learn", "--answers", "answers.csv", "--json"}).output);
     for (const Json& row : report.at("marks")) {
       // Lesson 8 returns to the run of exercise 4, and asks something else about it.
-      if (std::set<std::string>{name, row.at("exercise")} == std::set<std::string>{"4", "8"}) continue;
+      if (std::set<std::string>{name, row.at("exercise")} == std::set<std::string>{"4", "8"})
+        continue;
       EXPECT_EQ(row.at("mark") == "right", row.at("exercise") == name) << name << " on " << row;
     }
     EXPECT_EQ(snapcheck({"learn", "--exercise", name, "--answer", "0"}).status, 1);

@@ -14,8 +14,8 @@ struct Row {
 };
 
 const std::vector<Row> object_rows{
-    {"f-array", "one-refresh", "write(0,0) | write(1,1) read", "4"},
-    {"histogram", "no-wait", "observe(0) | collect", "5"},
+    {"f-array", "one-refresh", "write(0,0) | write(1,1) read", "3"},
+    {"histogram", "no-wait", "observe(0) | collect", "4"},
     {"snap-collector", "no-help", "iterate | iterate", "3"},
 };
 

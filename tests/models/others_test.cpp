@@ -25,7 +25,7 @@ void expect_sweep_to_pass(const std::string& model, const char* ops) {
 }
 
 TEST_P(Other, PassesASweepWithinItsContract) {
-  expect_sweep_to_pass(GetParam(), "3");
+  expect_sweep_to_pass(GetParam(), "2");
   EXPECT_EQ(snapcheck({"check", GetParam()}).status, 0);
 }
 

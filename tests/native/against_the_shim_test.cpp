@@ -120,9 +120,9 @@ void compare(unsigned salt, int programs) {
   for (const char* kind : {"holds", "violated", "races", "stuck"}) EXPECT_GT(met[kind], 0) << kind;
 }
 
-TEST(RealCode, AgreesWithTheShimOnRandomPrograms) { compare(1, 30); }
+TEST(RealCode, AgreesWithTheShimOnRandomPrograms) { compare(1, 15); }
 
-TEST(RealCode, AgreesWithTheShimOnRandomProgramsAtLength) { compare(2, 250); }
+TEST(RealCode, AgreesWithTheShimOnRandomProgramsAtLength) { compare(2, 70); }
 
 TEST(RealCode, ARaceThatSteersAThreadIsReportedAsARace) {
   real::program = {

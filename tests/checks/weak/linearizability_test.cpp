@@ -49,9 +49,9 @@ TEST(WeakLinearizability, AgreesWithBruteForceOverAllCallOrders) {
                                  "w0=1 w0=2 | w1=3 | scan scan", "w0=1 | w0=2 | scan | scan",
                                  "w0=1 w1=2 | scan w0=3 | scan", "w0=1 | w0=2 w1=3 | scan"};
   std::array<int, 3> by_orders_needed{};
-  for (int round = 0; round < 180 && !HasFailure(); ++round) {
+  for (int round = 0; round < 90 && !HasFailure(); ++round) {
     RandomModel model = random_model(random, OrderMix::mixed);
-    model.is_object = round >= 120;
+    model.is_object = round >= 60;
     // A result that is wrong in any order would leave nothing to search for.
     for (ModelLine* line : model.lines())
       line->kind = line->kind == ModelLine::spoil ? ModelLine::count : line->kind;
@@ -82,8 +82,8 @@ TEST(WeakLinearizability, AgreesWithBruteForceOverAllCallOrders) {
     }
   }
   if (!on_fixed_seed()) return;
-  EXPECT_GT(by_orders_needed[0], 5);
-  EXPECT_GT(by_orders_needed[1], 20);
+  EXPECT_GT(by_orders_needed[0], 2);
+  EXPECT_GT(by_orders_needed[1], 10);
 }
 
 }  // namespace

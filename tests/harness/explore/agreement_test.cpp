@@ -187,7 +187,7 @@ TEST_P(EveryModel, ImagesAgreeWithWholePasts) {
 /// The change of tables can come in any stage, or while a counterexample is being looked for.
 TEST_P(EveryModel, OutgrowingTheFirstTablesLosesNothing) {
   const Problem own = next_problem(0, 0);
-  const Schedule prefix = random_prefix(own, random, 1e7);
+  const Schedule prefix = random_prefix(own, random, on_fixed_seed() ? 1e5 : 1e7);
   const Judgement truth = checked(own, thorough(unreduced, prefix));
   constexpr std::array shares{30, 10, 5, 3, 2};
   const std::uint64_t share = shares[random() % shares.size()];

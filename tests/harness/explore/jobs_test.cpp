@@ -38,8 +38,11 @@ TEST(Jobs, DoNotChangeASearchWithLoops) {
 }
 
 TEST(Jobs, DoNotChangeVerdictsOrCounterexamples) {
-  expect_same_for_any_jobs({"jayanti2/single-forward", "--keep-going"});
   expect_same_for_any_jobs({"jayanti3/single-push"});
+}
+
+TEST(Jobs, DoNotChangeWhatKeepGoingFindsAtLength) {
+  expect_same_for_any_jobs({"jayanti2/single-forward", "--keep-going"});
 }
 
 }  // namespace

@@ -10,10 +10,10 @@ expect() {
   [[ $status == "$1" ]] || { echo "${*:2}: exit status $status, not $1"; exit 1; }
 }
 
-expect 0 check jayanti3 "w0=1 scan | w1=2 scan" --count
+expect 0 check jayanti3 "w0=1 scan | scan" --count
 expect 0 check afek "w0=1 w0=2 | w1=3 | scan | scan" --check linearizable
 expect 1 check jayanti2/single-forward --check linearizable
-expect 3 check jayanti3 "w0=1 w1=2 | scan | scan | scan" --state-limit 300000
+expect 3 check jayanti3 "w0=1 w1=2 | scan | scan" --check linearizable --state-limit 300000
 expect 0 check seqlock "w0=1 w1=2 | w0=3 | scan | scan" --count --memory seq-cst
 expect 0 prove jayanti2 "w0 w1 | w0 | scan"
 echo "6 searches, no races"

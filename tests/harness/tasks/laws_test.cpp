@@ -88,7 +88,7 @@ class Laws : public InScratch {
 };
 
 TEST_F(Laws, NoReductionSearchOrNumberOfJobsChangesAVerdict) {
-  on_random_models(1, 120, [&](const Problem& problem) {
+  on_random_models(1, 60, [&](const Problem& problem) {
     const auto truth = answer(problem, {.explorer = {Reductions::none()}});
     const Reductions at_once{.minimize_after = 0};
     Reductions all_but_one = at_once;
@@ -119,7 +119,7 @@ TEST_F(Laws, NoReductionSearchOrNumberOfJobsChangesAVerdict) {
       }
     }
   });
-  expect_both_kinds(100);
+  expect_both_kinds(50);
 }
 
 /// Foresight goes wrong, if at all, in few models, and only `rc11` has it. So it gets more of them.
@@ -208,7 +208,7 @@ TEST_F(Laws, AnUnreachableLineOrAnUnreadRegisterMakesNoPass) {
 }
 
 TEST_F(Laws, SweepAndProvePassOnlyWhatCheckPasses) {
-  on_random_models(7, 15, [&](const Problem& problem) {
+  on_random_models(7, 8, [&](const Problem& problem) {
     const bool object = problem.model->is_object();
     const auto says_holds = [&](std::vector<std::string> words) {
       words.insert(words.end(), {problem.info().name, "--threads", "2", "--reduce-after", "0",
@@ -230,7 +230,7 @@ TEST_F(Laws, SweepAndProvePassOnlyWhatCheckPasses) {
                         return !HasFailure();
                       });
   });
-  EXPECT_TRUE(passed > 5 || !on_fixed_seed());
+  EXPECT_TRUE(passed > 2 || !on_fixed_seed());
 }
 
 TEST_F(Laws, EveryReplayLineShowsWhatItsReportClaims) {

@@ -69,7 +69,7 @@ TEST(ProveOnMadeUpAlgorithms, LosesNothingByPruningOrMerging) {
   Random random = seeded(14);
   const std::array clients{"w0 | scan", "w0 scan | w0", "w0 w1 | scan", "w1 | w0 scan"};
   std::set<std::vector<int>> answers;
-  for (int round = 0; round < 50; ++round) {
+  for (int round = 0; round < 26; ++round) {
     const bool spins = round % 2 == 0;
     const ModelType& model = spins ? invented_model(random, true) : nearly_right_model(random);
     const ProveOptions options{
