@@ -19,18 +19,11 @@
 #include <optional>
 #include <unordered_set>
 
+#include "checks/consistency/boundaries.hpp"
 #include "checks/consistency/demand.hpp"
 
 namespace snapcheck {
 namespace {
-
-struct Boundary {
-  Time time;
-  bool is_end;
-  OpId op;
-
-  auto operator<=>(const Boundary&) const = default;
-};
 
 /// An index into the search's trail of placed operations.
 using Placement = int;
@@ -57,20 +50,14 @@ class Search {
  public:
   /// The search looks ahead unless `demand` is null.
   Search(Operations ops, const Poll& poll, const Demand* demand, Pending pending = Pending::once)
-      : ops_(ops), poll_(poll), demand_(demand), pending_(pending) {
-    for (OpId id = 0; id < static_cast<OpId>(ops.size()); ++id) {
-      const Operation& op = ops[id];
-      if (!op.span.begun() || (op.is_scan() && !op.returned())) continue;
-      // A write that never returns, and that no scan can have seen, can be left out.
-      if (demand != nullptr && !op.span.terminated() &&
-          demand->of(op.cell, op.value).scans.last_end() < op.span.start) {
-        continue;
-      }
-      boundaries_.push_back({op.span.start, false, id});
-      if (op.span.terminated()) boundaries_.push_back({op.span.end, true, id});
-    }
-    std::sort(boundaries_.begin(), boundaries_.end());
-  }
+      : ops_(ops),
+        poll_(poll),
+        demand_(demand),
+        pending_(pending),
+        boundaries_(ops, [&](const Operation& op) {
+          if (op.is_scan()) return initially;
+          return demand == nullptr ? never : demand->of(op.cell, op.value).scans.last_end();
+        }) {}
 
   Linearization run(const Cells& initial) {
     stack_.push_back({.memory = initial});
@@ -101,8 +88,17 @@ class Search {
     for (; at.next < boundaries_.size(); ++at.next) {
       const Boundary boundary = boundaries_[at.next];
       const Operation& op = ops_[boundary.op];
-      if (!boundary.is_end) {
-        at.open.push_back({boundary.op});
+      const auto is_alike = [&](const Open& open) {
+        return boundaries_.are_alike(boundary.op, open.op);
+      };
+      if (boundary.kind == Boundary::Kind::expiry) {
+        std::erase_if(at.open, is_alike);
+        continue;
+      }
+      if (op.is_scan() && op.failed) continue;
+      if (boundary.kind == Boundary::Kind::start) {
+        if (op.span.terminated() || std::ranges::none_of(at.open, is_alike))
+          at.open.push_back({boundary.op});
         if (op.is_scan() && op.result == at.memory) place(at, boundary.op);
         continue;
       }
@@ -141,9 +137,9 @@ class Search {
   [[nodiscard]] bool repeats(const Operation& op) const {
     return pending_ == Pending::repeating && !op.span.terminated();
   }
-  /// Whether the open write `op` would still be open once `w` has been placed.
-  [[nodiscard]] bool outlasts(const Operation& op, const Operation& w) const {
-    return &op != &w || repeats(w);
+  /// Whether the open write `op`, or its understudy, would still be open once `w` has been placed.
+  [[nodiscard]] bool outlasts(const Configuration& at, const Operation& op, OpId w) const {
+    return &op != &ops_[w] || repeats(op) || defined(boundaries_.understudy(w, now(at)));
   }
 
   template <class Test>
@@ -151,11 +147,12 @@ class Search {
     return std::ranges::any_of(at.open, [&](const Open& open) { return test(ops_[open.op]); });
   }
 
-  /// Whether the open write `w` must come next in its cell, with no scan of the old value first.
-  [[nodiscard]] bool is_forced(const Configuration& at, const Operation& w) const {
+  /// Whether an open write must come next in its cell, with no scan of the old value first.
+  [[nodiscard]] bool is_forced(const Configuration& at, OpId id) const {
+    const Operation& w = ops_[id];
     const Value old = at.memory[w.cell];
     const auto in_the_way = [&](const Operation& op) {
-      return op.is_write() ? op.cell == w.cell && outlasts(op, w) : op.result[w.cell] == old;
+      return op.is_write() ? op.cell == w.cell && outlasts(at, op, id) : op.result[w.cell] == old;
     };
     return demand_->writes_to(w.cell).first_start_after(now(at)) >= w.span.end &&
            demand_->of(w.cell, old).scans.first_start_after(now(at)) >= w.span.end &&
@@ -167,8 +164,7 @@ class Search {
       for (std::size_t k = at.open.size(); k-- > 0;) {
         const Open open = at.open[k];
         // A hidden write is never forced: it can return without replacing the old value.
-        if (ops_[open.op].is_scan() || defined(open.hidden_by) || !is_forced(at, ops_[open.op]))
-          continue;
+        if (ops_[open.op].is_scan() || defined(open.hidden_by) || !is_forced(at, open.op)) continue;
         write(at, open.op);
         placed = true;
       }
@@ -182,7 +178,7 @@ class Search {
     if (demand_ == nullptr || at.memory[w.cell] == w.value) return false;
     const auto is_on_offer = [&](Value value) {
       return any_open(at, [&](const Operation& op) {
-        return op.is_write() && op.cell == w.cell && op.value == value && outlasts(op, w);
+        return op.is_write() && op.cell == w.cell && op.value == value && outlasts(at, op, id);
       });
     };
     // The scans that need the old value must get it back by the time that the first of them ends.
@@ -253,6 +249,11 @@ class Search {
 
   void place(Configuration& at, OpId id, Placement hidden_by = undefined) {
     if (!repeats(ops_[id])) at.open.erase(std::ranges::find(at.open, id, &Open::op));
+    if (const OpId next = boundaries_.understudy(id, now(at));
+        defined(next) && !repeats(ops_[id])) {
+      const auto start = [&](const Open& open) { return ops_[open.op].span.start; };
+      at.open.insert(std::ranges::upper_bound(at.open, ops_[next].span.start, {}, start), {next});
+    }
     trail_.push_back({id, at.last, hidden_by});
     at.last = static_cast<Placement>(trail_.size()) - 1;
   }
@@ -283,8 +284,8 @@ class Search {
   const Poll& poll_;
   const Demand* demand_;
   Pending pending_;
+  Boundaries boundaries_;
   std::size_t furthest_ = 0;
-  std::vector<Boundary> boundaries_;
   std::vector<Configuration> stack_;
   std::vector<Placed> trail_;
   /// Not Abseil's set, which does not survive running out of memory.
