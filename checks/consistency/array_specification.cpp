@@ -28,22 +28,12 @@ bool ArraySpecification::is_inert(const Operation& op, Operations others) const 
 }
 
 bool is_linearization(Operations ops, const Cells& initial, const std::vector<OpId>& order) {
-  std::vector<bool> placed(ops.size());
   Cells memory = initial;
-  Time latest_start = initially;
-  for (const OpId id : order) {
-    const Operation& op = ops[id];
-    if (placed[id] || op.failed || !op.span.begun()) return false;
-    if (op.is_write()) memory[op.cell] = op.value;
-    if (op.span.end < latest_start || (op.is_scan() && op.returned() && op.result != memory))
-      return false;
-    placed[id] = true;
-    latest_start = std::max(latest_start, op.span.start);
-  }
-  for (std::size_t id = 0; id < ops.size(); ++id) {
-    if (ops[id].returned() && !placed[id]) return false;
-  }
-  return true;
+  return keeps_real_time(ops, order) && std::ranges::all_of(order, [&](OpId id) {
+           const Operation& op = ops[id];
+           if (op.is_write()) memory[op.cell] = op.value;
+           return op.is_write() || !op.returned() || op.result == memory;
+         });
 }
 
 }  // namespace snapcheck

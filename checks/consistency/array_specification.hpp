@@ -24,8 +24,7 @@ class ArraySpecification final : public Specification {
   ResultId nothing_;
 };
 
-/// Whether `order` has every operation that returned, respects real time, and gives each scan its
-/// result when run one operation at a time. It numbers no states, so a history may be very long.
+/// As for a `Specification`, but it numbers no states, so the array may be very wide.
 [[nodiscard]] bool is_linearization(Operations ops, const Cells& initial,
                                     const std::vector<OpId>& order);
 

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <optional>
+#include <ranges>
 
-#include "checks/consistency/whole_history.hpp"
+#include "checks/consistency/key_groups.hpp"
+#include "checks/consistency/key_shortcuts.hpp"
 
 namespace snapcheck {
 namespace {
@@ -132,6 +134,26 @@ class Reasons {
   const Operation& scan_;
 };
 
+/// The results with which the last operation of a prefix to return would have fitted. Nothing if
+/// they are too many, or too costly to find.
+std::optional<std::vector<Cells>> results_that_fit(
+    std::vector<Operation> prefix, OpId last, Specification& specification,
+    const std::function<Shortcuts(Operations)>& shortcuts) try {
+  constexpr std::size_t most_named = 8;
+  const Poll poll = rationed(1000);
+  std::vector<Cells> fitting;
+  for (const Cells& result : results_tried(prefix, last, specification, shortcuts(prefix), poll)) {
+    poll();
+    prefix[last].result = result;
+    if (linearize(prefix, specification, shortcuts(prefix), poll).exists())
+      fitting.push_back(result);
+    if (fitting.size() > most_named) return std::nullopt;
+  }
+  return fitting;
+} catch (const NotWorthIt&) {
+  return std::nullopt;
+}
+
 }  // namespace
 
 Refutation refute(Operations ops, const Cells& initial, OpId stuck_at) {
@@ -141,6 +163,60 @@ Refutation refute(Operations ops, const Cells& initial, OpId stuck_at) {
             {stuck_at}};
   }
   return Reasons(ops, initial, stuck_at).plainest();
+}
+
+Refutation refute(Operations whole, const Excerpt& part, OpId stuck_at,
+                  Specification& specification,
+                  const std::function<Shortcuts(Operations)>& shortcuts) {
+  const Operation& op = whole[stuck_at];
+  const std::string name = name_of(whole, stuck_at);
+  if (op.failed)
+    return {name + " failed, but the results before that need it to have taken effect.",
+            {stuck_at}};
+  Excerpt prefix = prefix_of(part.ops, op.span.end + 1);
+  const auto last = static_cast<int>(
+      std::ranges::find(prefix.ops, op.span.end, [](auto& o) { return o.span.end; }) -
+      prefix.ops.begin());
+  std::vector<std::string> instead;
+  for (const Cells& result : results_that_fit(std::move(prefix.ops), last, specification, shortcuts)
+                                 .value_or(std::vector<Cells>()))
+    instead.push_back(result_text(op, result));
+  if (instead.size() > 1) {
+    instead.end()[-2] += " or " + instead.back();
+    instead.pop_back();
+  }
+  const std::string reason =
+      instead.empty() ? "no order of the operations until then gives them all their results"
+                      : fmt::format("after the results before it, it could only have returned {}",
+                                    fmt::join(instead, ", "));
+  return {fmt::format("{} returned{}, but {}.", name, op.has_result() ? ' ' + result_text(op) : "",
+                      reason),
+          {stuck_at}};
+}
+
+Refutation refute_keys(Operations ops, int keys, Value initial, OpId stuck_at) {
+  const auto groups = key_groups(ops, keys);
+  const Excerpt group = group_of(ops, *std::ranges::find_if(groups, [&](auto& ids) {
+                                   return std::ranges::binary_search(ids, stuck_at);
+                                 }));
+  KeySpecification specification(keys, initial);
+  Refutation refutation = refute(ops, group, stuck_at, specification, [&](Operations some) {
+    return shortcuts_for(some, specification);
+  });
+  refutation.group = group.ids;
+  std::set<KeyId> read;
+  for (const KeyAccess& access : accesses_of(ops[stuck_at])) {
+    if (access.kind != KeyAccess::Kind::write && !ops[stuck_at].failed) read.insert(access.key);
+  }
+  for (const OpId id : std::views::reverse(group.ids)) {
+    const Operation& op = ops[id];
+    if (op.failed || !op.span.returns_before(ops[stuck_at].span) || !may_write(op)) continue;
+    std::size_t replaced = 0;
+    for (const KeyAccess& access : accesses_of(op))
+      replaced += access.kind == KeyAccess::Kind::read ? 0 : read.erase(access.key);
+    if (replaced > 0) refutation.ops.insert(refutation.ops.begin(), id);
+  }
+  return refutation;
 }
 
 }  // namespace snapcheck

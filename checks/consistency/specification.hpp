@@ -54,4 +54,11 @@ class Specification {
   Numbering<Cells> results_;
 };
 
+/// Whether `order` has each operation that returned once, has none that failed, and puts none
+/// before one that had returned when it began.
+[[nodiscard]] bool keeps_real_time(Operations ops, const std::vector<OpId>& order);
+/// Whether, besides, each operation that returned gets its result when they run in that order.
+[[nodiscard]] bool is_linearization(Operations ops, Specification& specification,
+                                    const std::vector<OpId>& order);
+
 }  // namespace snapcheck

@@ -40,12 +40,6 @@ struct Configuration {
   Placement last = undefined;
 };
 
-enum class Pending : std::uint8_t {
-  once,
-  /// As if each pending write had endless copies, so the search need not remember which are used.
-  repeating,
-};
-
 class Search {
  public:
   /// The search looks ahead unless `demand` is null.
@@ -303,29 +297,30 @@ bool fits_with_repeats(Operations ops, const Cells& initial, const Poll& poll) {
   return Search(ops, poll, &demand, Pending::repeating).run(initial).exists();
 }
 
-/// To refute a history, `Search` must try every choice of pending writes to use up, which
-/// `fits_with_repeats` need not. So a long search also tries that, each time its work has doubled.
-Linearization linearize_looking_ahead(Operations ops, const Cells& initial, const Poll& poll) {
-  struct Refuted {};
+Poll with_second_opinion(Operations ops, std::function<bool(const Poll&)> fits, const Poll& poll) {
   struct OutOfTurn {};
-  bool may_help =
-      std::ranges::any_of(ops, [](auto& op) { return op.is_write() && !op.span.terminated(); });
-  unsigned polls = 0;
-  const Poll with_second_opinion = [&] {
+  const bool any_pending =
+      std::ranges::any_of(ops, [](auto& op) { return !op.is_scan() && !op.span.terminated(); });
+  return [fits = std::move(fits), poll, may_help = any_pending, polls = 0U]() mutable {
     if (poll) poll();
     if (!may_help || ++polls < 16 || !std::has_single_bit(polls)) return;
     try {
-      if (!fits_with_repeats(ops, initial, rationed<OutOfTurn>(polls, poll))) throw Refuted{};
+      if (!fits(rationed<OutOfTurn>(polls, poll))) throw RefutedWithRepeats{};
       may_help = false;
     } catch (const OutOfTurn&) {
-      // `fits_with_repeats` gets twice as many polls next time.
+      // It gets twice as many polls next time.
     }
   };
+}
+
+Linearization linearize_looking_ahead(Operations ops, const Cells& initial, const Poll& poll) {
+  const Poll polled = with_second_opinion(
+      ops, [&](const Poll& turn) { return fits_with_repeats(ops, initial, turn); }, poll);
   const Demand demand(ops, static_cast<int>(initial.size()));
-  Search search(ops, with_second_opinion, &demand);
+  Search search(ops, polled, &demand);
   try {
     return search.run(initial);
-  } catch (const Refuted&) {
+  } catch (const RefutedWithRepeats&) {
     return search.failure();
   }
 }

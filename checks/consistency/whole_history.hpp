@@ -41,6 +41,20 @@ struct Linearization {
 [[nodiscard]] Linearization linearize_looking_ahead(Operations ops, const Cells& initial,
                                                     const Poll& poll = {});
 
+enum class Pending : std::uint8_t {
+  once,
+  /// As if each pending operation had endless copies, so a search need not remember which are used.
+  repeating,
+};
+
+struct RefutedWithRepeats {};
+
+/// To refute a history, a search must try every choice of pending operations to use up, unless they
+/// are `repeating`. So each time that the search's work has doubled, this `Poll` gives as much to
+/// `fits`, which asks the easier question. It throws `RefutedWithRepeats` if the answer is no.
+[[nodiscard]] Poll with_second_opinion(Operations ops, std::function<bool(const Poll&)> fits,
+                                       const Poll& poll);
+
 /// Whether there would be a linearization if each pending write could take effect any number of
 /// times. If not, there is none. `ops` must be as for `linearize_looking_ahead`.
 [[nodiscard]] bool fits_with_repeats(Operations ops, const Cells& initial, const Poll& poll = {});

@@ -20,6 +20,7 @@ std::string spelled(const detail::ResultWords& words, Spelling spelling) {
       case Mark::open: text += json ? '[' : '('; break;
       case Mark::close: text += json ? ']' : ')'; break;
       case Mark::some: break;
+      case Mark::nil: text += json ? "null" : "nil"; break;
       // An optional that holds an empty one must not look like an empty one itself.
       case Mark::none:
         text += previous == Mark::some ? (json ? "[null]" : "(⊥)") : (json ? "null" : "⊥");

@@ -26,6 +26,7 @@ enum class Mark : Value {
   integer,
   huge,  ///< an unsigned number too large for a `Value`
   real,  ///< the bits of a `double` that no integer equals
+  nil,   ///< in a recorded history, what a key holds before it is written; no word follows
 };
 
 /// What one `.call` declares.
