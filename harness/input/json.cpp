@@ -113,14 +113,19 @@ std::string Record::text(const char* key) const {
   return field(key);
 }
 
-std::int64_t Record::whole(const Json& value, std::string_view what) const {
+std::optional<std::int64_t> as_whole(const Json& value) {
   if (value.is_number_float()) {
     const auto real = value.get<double>();
     if (real == std::trunc(real) && std::abs(real) < 0x1p53) return static_cast<std::int64_t>(real);
   } else if (value.is_number_integer() &&
              (!value.is_number_unsigned() || value.get<std::int64_t>() >= 0)) {
-    return value;
+    return value.get<std::int64_t>();
   }
+  return std::nullopt;
+}
+
+std::int64_t Record::whole(const Json& value, std::string_view what) const {
+  if (const auto number = as_whole(value)) return *number;
   fail(fmt::format("{} must be a whole number of at most 64 bits, not {}", what,
                    printable(dump(value))));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,9 @@ void to_json(Json& json, Id<Kind> id) {
 
 /// Never throws, whatever bytes the strings hold.
 [[nodiscard]] std::string dump(const Json& json);
+
+/// Nothing unless it is a whole number of at most 64 bits.
+[[nodiscard]] std::optional<std::int64_t> as_whole(const Json& value);
 
 /// A JSON object and the place that it came from. All its functions throw `BadInput`.
 class Record {

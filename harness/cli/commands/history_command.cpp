@@ -1,7 +1,9 @@
 // history: checks a history that was recorded from a real implementation.
-#include "checks/consistency/array_specification.hpp"
+#include <fmt/format.h>
+
 #include "harness/cli/all_commands.hpp"
 #include "harness/input/files.hpp"
+#include "harness/input/history/exchanges.hpp"
 #include "harness/report/history_report.hpp"
 #include "harness/report/pages/exhibits.hpp"
 
@@ -15,8 +17,15 @@ class HistoryCommand : public Command {
                  .summary = "Check a history recorded from a real implementation",
                  .operands_help = "FILE, or - for standard input",
                  .examples = {"history docs/example/history.jsonl"}}) {
-    syntax.number("--initial", initial_, std::numeric_limits<Value>::min(),
-                  std::numeric_limits<Value>::max(), "What every cell holds at the start (0)");
+    syntax.custom("--initial", "N", "What each cell or key starts as: a number, or nil",
+                  [this](const std::string& word) {
+                    initial_ = word == "nil" ? unwritten : whole_number_in(word);
+                    if (!initial_)
+                      throw BadInput(fmt::format(
+                          "--initial takes a whole number of at most 64 bits, or nil, not '{}'",
+                          printable(word)));
+                  });
+    syntax.text("--object", "NAME", object_, "Check it against the specification of this object");
     search.declare_limits(syntax);
     outputs.declare_without_save(syntax);
   }
@@ -26,22 +35,19 @@ class HistoryCommand : public Command {
     require_operands(1, 1, "history FILE");
     const std::string& path = operands[0];
     const std::string name = path == "-" ? "standard input" : printable(path);
+    const ModelType* model = object_.empty() ? nullptr : &find_model(object_);
+    const ModelType* object = model != nullptr && model->is_object() ? model : nullptr;
+    if (object != nullptr && initial_)
+      throw BadInput(
+          "--initial is for cells and keys. An object starts as its specification's constructor "
+          "leaves it");
+    const HistoryReading reading{initial_,
+                                 object == nullptr ? Methods() : interface_of(*object).methods};
     Budget budget(search.limits);
-    const Poll poll = [&] { budget.spend(1024); };
-    const auto judged = std::make_shared<JudgedHistory>();
-    judged->name = name;
-    judged->history =
-        parse_history(read_text(path, most_megabytes), name, initial_, budget.poller());
-    const auto& ops = judged->history.ops;
-    const Cells& initial = judged->history.initial;
-    judged->shortfall = within_limits([&] { judge_history(ops, initial, poll, *judged); });
-    if (judged->verdict() == Verdict::holds &&
-        !is_linearization(ops, initial, judged->found.order)) {
-      throw Fault(
-          "snapcheck is at fault: the order that it found fails when run one operation at a time");
-    }
-    if (judged->verdict() == Verdict::violated)
-      judged->refutation = refute(ops, initial, judged->found.stuck_at);
+    RecordedHistory history =
+        parse_history(read_text(path, most_megabytes), name, reading, budget.poller());
+    const auto judged = std::make_shared<JudgedHistory>(
+        judge_recorded(std::move(history), object, [&] { budget.spend(1024); }));
     return {exit_for(judged->verdict()), report_on(*judged), std::nullopt,
             [judged] { return exhibit_of(*judged); }};
   }
@@ -51,7 +57,8 @@ class HistoryCommand : public Command {
   }
 
  private:
-  Value initial_ = 0;
+  std::optional<Value> initial_;
+  std::string object_;
 };
 
 }  // namespace

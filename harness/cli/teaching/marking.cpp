@@ -31,40 +31,36 @@ std::size_t column_with(const CsvReader::Row& header, std::initializer_list<cons
 std::vector<Submission> submissions_in(const std::string& path) {
   constexpr std::size_t most_megabytes = 16;
   const std::string text = read_text(path, most_megabytes);
-  for (const char separator : csv_separators) {
-    CsvReader reader(text, separator);
-    CsvReader::Row header;
-    std::size_t answer = 0;
-    std::size_t student = 0;
-    // A title, or Excel's "sep=;", may stand above the header.
-    while (std::max(answer, student) == header.size() && !reader.at_end() && reader.line() <= 20) {
-      header = reader.row().value_or(CsvReader::Row{});
-      answer = column_with(header, {"answer", "schedule", "link"});
-      student = column_with(header, {"student", "name", "mail"}, answer);
+  std::size_t answer = 0;
+  std::size_t student = 0;
+  std::optional<Headed> sheet = find_header(text, [&](const CsvReader::Row& row) {
+    answer = column_with(row, {"answer", "schedule", "link"});
+    student = column_with(row, {"student", "name", "mail"}, answer);
+    return std::max(answer, student) < row.size();
+  });
+  if (!sheet)
+    throw BadInput(
+        fmt::format("{} must be CSV, with the headings 'student' and 'answer'", printable(path)));
+  auto& [header, reader] = *sheet;
+  const std::size_t exercise = column_with(header, {"exercise"}, answer);
+  std::vector<Submission> all;
+  while (!reader.at_end()) {
+    const int line = reader.line();
+    std::optional<CsvReader::Row> row = reader.row();
+    if (!row)
+      throw BadInput(fmt::format("{}, line {}: a quote is never closed", printable(path), line));
+    while (!row->empty() && row->back().empty()) row->pop_back();
+    if (row->empty() || *row == header) continue;
+    // A schedule with commas and no quotes has spilled over into further fields.
+    while (row->size() > header.size()) {
+      (*row)[answer] += ' ' + (*row)[answer + 1];
+      row->erase(row->begin() + static_cast<std::ptrdiff_t>(answer) + 1);
     }
-    if (std::max(answer, student) == header.size()) continue;
-    const std::size_t exercise = column_with(header, {"exercise"}, answer);
-    std::vector<Submission> all;
-    while (!reader.at_end()) {
-      const int line = reader.line();
-      std::optional<CsvReader::Row> row = reader.row();
-      if (!row)
-        throw BadInput(fmt::format("{}, line {}: a quote is never closed", printable(path), line));
-      while (!row->empty() && row->back().empty()) row->pop_back();
-      if (row->empty() || *row == header) continue;
-      // A schedule with commas and no quotes has spilled over into further fields.
-      while (row->size() > header.size()) {
-        (*row)[answer] += ' ' + (*row)[answer + 1];
-        row->erase(row->begin() + static_cast<std::ptrdiff_t>(answer) + 1);
-      }
-      row->resize(header.size() + 1);
-      all.push_back({line, (*row)[student], (*row)[exercise], (*row)[answer]});
-    }
-    if (all.empty()) throw BadInput(fmt::format("{} has no answers", printable(path)));
-    return all;
+    row->resize(header.size() + 1);
+    all.push_back({line, (*row)[student], (*row)[exercise], (*row)[answer]});
   }
-  throw BadInput(
-      fmt::format("{} must be CSV, with the headings 'student' and 'answer'", printable(path)));
+  if (all.empty()) throw BadInput(fmt::format("{} has no answers", printable(path)));
+  return all;
 }
 
 }  // namespace

@@ -18,6 +18,8 @@ namespace {
 
 using Row = CsvReader::Row;
 
+constexpr std::string_view lists_need_quotes = R"(A list needs quotes, as in "[1,7]")";
+
 bool is_among(const std::string& word, std::initializer_list<std::string_view> names) {
   return std::ranges::count(names, plain_name(word)) != 0;
 }
@@ -79,7 +81,7 @@ class Fields {
     for (std::size_t k = 0; k < row_.size(); ++k) {
       if (row_[k].empty()) continue;
       if (k >= sheet_.columns.size())
-        fail("the row has more fields than the header. A list needs quotes, as in \"[1,7]\"");
+        fail(fmt::format("the row has more fields than the header. {}", lists_need_quotes));
       record[sheet_.columns[k]] = field(sheet_.columns[k], row_[k]);
     }
     return record;
@@ -101,11 +103,20 @@ class Fields {
 
   [[nodiscard]] Json field(std::string_view column, const std::string& text) const {
     if (holds_a_stamp(column)) return stamp(column, text);
-    if (column == "cell" || column == "key" || column == "input") return values(text);
-    if (column != "value" && column != "output") return text;
-    Json value = values(text);
-    const bool one_cell = value.is_number() && says({"f", "op"}, {"scan", "read", "snapshot"});
-    return one_cell ? Json::array({value}) : value;
+    if (column == "key") return key(text);
+    const bool has_values =
+        column == "cell" || column == "input" || column == "value" || column == "output";
+    return has_values ? values(text) : Json(text);
+  }
+
+  /// A name may have any characters, and 007 is not 7.
+  [[nodiscard]] Json key(const std::string& text) const {
+    if (is_among(text, {"nil", "null", "none", "na"}) &&
+        says({"f", "op"}, {"scan", "snapshot", "read"}))
+      return nullptr;
+    const bool is_number = text.find_first_not_of("+-.,0123456789eE") == std::string::npos &&
+                           !(text.starts_with('0') && absl::ascii_isdigit(text[1]));
+    return is_number ? values(text) : Json(text);
   }
 
   /// Refuses a number such as 1.7E+18: a spreadsheet saves a number as rounded as it shows it.
@@ -160,9 +171,13 @@ class Fields {
         at != std::string::npos && absl::ascii_isdigit(text[at + 2]))
       fail(fmt::format("{} has a comma after its thousands, and so looks like a list",
                        printable(text)));
+    const auto count = [&](char mark) { return std::ranges::count(text, mark); };
+    if (count('[') + count('(') + count('{') > count(']') + count(')') + count('}') &&
+        row_.back() != text)
+      fail(fmt::format("{} is cut off by a separator. {}", printable(text), lists_need_quotes));
     const std::string words =
-        absl::StrReplaceAll(text, {{";", " "}, {"None", "nil"}, {"NULL", "nil"}});
-    EdnReader reader(words, place_, false);
+        absl::StrReplaceAll(text, {{";", " "}, {"None", "nil"}, {"NULL", "nil"}, {"'", "\""}});
+    EdnReader reader(words, place_);
     Json list = Json::array();
     while (!reader.at_end()) list.push_back(reader.read());
     return list.size() == 1 ? std::move(list[0]) : std::move(list);
@@ -177,36 +192,29 @@ class Fields {
 
 bool for_each_row(std::string_view text, const std::string& name,
                   const std::function<void(Json, int line)>& take) {
-  // A title, or Excel's "sep=;", may stand above the header.
-  constexpr int lines_to_try = 20;
-  for (const char separator : csv_separators) {
-    CsvReader reader(text, separator);
-    std::optional<Row> header = Row{};
-    while (header && !is_header(*header) && !reader.at_end() && reader.line() <= lines_to_try)
-      header = reader.row();
-    if (!header || !is_header(*header)) continue;
-    Row columns;
-    std::set<std::string> seen;
-    for (const std::string& column : *header) {
-      if (!columns.emplace_back(plain_name(column)).empty() && !seen.insert(columns.back()).second)
-        throw BadInput(
-            fmt::format("{}: the header has two columns named '{}'", name, printable(column)));
-    }
-    Sheet sheet(std::move(columns), reader);
-    while (!reader.at_end()) {
-      const int line = reader.line();
-      const std::string place = fmt::format("{}, line {}", name, line);
-      const std::optional<Row> row = reader.row();
-      if (!row)
-        throw BadInput(fmt::format("{}: a quote is never closed, or {}", place, record_too_large));
-      // Files that were joined have their header again.
-      if (*row == *header) continue;
-      if (Json record = Fields(sheet, *row, place).record(); !record.empty())
-        take(std::move(record), line);
-    }
-    return true;
+  std::optional<Headed> sheet_start = find_header(text, is_header);
+  if (!sheet_start) return false;
+  auto& [header, reader] = *sheet_start;
+  Row columns;
+  std::set<std::string> seen;
+  for (const std::string& column : header) {
+    if (!columns.emplace_back(plain_name(column)).empty() && !seen.insert(columns.back()).second)
+      throw BadInput(
+          fmt::format("{}: the header has two columns named '{}'", name, printable(column)));
   }
-  return false;
+  Sheet sheet(std::move(columns), reader);
+  while (!reader.at_end()) {
+    const int line = reader.line();
+    const std::string place = fmt::format("{}, line {}", name, line);
+    const std::optional<Row> row = reader.row();
+    if (!row)
+      throw BadInput(fmt::format("{}: a quote is never closed, or {}", place, record_too_large));
+    // Files that were joined have their header again.
+    if (*row == header) continue;
+    if (Json record = Fields(sheet, *row, place).record(); !record.empty())
+      take(std::move(record), line);
+  }
+  return true;
 }
 
 }  // namespace snapcheck

@@ -12,9 +12,6 @@
 
 namespace snapcheck {
 
-/// What may stand between the fields of a row.
-inline constexpr std::string_view csv_separators = ",;\t|";
-
 class CsvReader {
  public:
   using Row = std::vector<std::string>;
@@ -24,6 +21,19 @@ class CsvReader {
   [[nodiscard]] bool at_end() const { return text_.empty(); }
   [[nodiscard]] int line() const { return line_; }
   [[nodiscard]] char separator() const { return separator_; }
+
+  /// Skips the next line, if it starts with #, ; or // and then a space. A row whose first field is
+  /// empty is not skipped.
+  bool skip_comment() {
+    const std::size_t marks = text_.find_first_not_of("#;/");
+    if (marks == 0 || marks == std::string_view::npos || text_[marks] != ' ' ||
+        text_[0] == separator_)
+      return false;
+    const std::size_t end = std::min(text_.find_first_of("\r\n"), text_.size() - 1);
+    text_.remove_prefix(end + (text_.substr(end).starts_with("\r\n") ? 2 : 1));
+    ++line_;
+    return true;
+  }
 
   /// Nothing if a quote is never closed, or the row is too large.
   std::optional<Row> row() {
@@ -61,5 +71,28 @@ class CsvReader {
   char separator_;
   int line_ = 1;
 };
+
+struct Headed {
+  CsvReader::Row header;
+  /// It has just read the header.
+  CsvReader reader;
+};
+
+/// Tries each separator. Comments, and a title or Excel's "sep=;", may stand above the header.
+template <class IsHeader>
+std::optional<Headed> find_header(std::string_view text, IsHeader is_header) {
+  constexpr int lines_to_try = 20;
+  for (const char separator : std::string_view(",;\t|")) {
+    CsvReader reader(text, separator);
+    for (int tried = 0; tried < lines_to_try && !reader.at_end();) {
+      if (reader.skip_comment()) continue;
+      ++tried;
+      const std::optional<CsvReader::Row> row = reader.row();
+      if (!row) break;
+      if (is_header(*row)) return Headed{*row, reader};
+    }
+  }
+  return std::nullopt;
+}
 
 }  // namespace snapcheck

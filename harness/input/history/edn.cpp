@@ -10,6 +10,8 @@ namespace snapcheck {
 namespace {
 
 constexpr int deepest = 200;
+/// A set is given as an object with this one field.
+constexpr const char* set_mark = "#set";
 
 bool is_space(char c) { return absl::ascii_isspace(c) || c == ',' || c == '\x1a'; }
 
@@ -36,6 +38,10 @@ Json atom_of(std::string_view word) {
 }
 
 }  // namespace
+
+bool has_a_set(const Json& value) {
+  return value.is_array() ? std::ranges::any_of(value, has_a_set) : value.contains(set_mark);
+}
 
 void EdnReader::fail(std::string_view cause) const {
   throw BadInput(whole_file_ ? fmt::format("{}, line {}: {}", name_, line_, cause)
@@ -119,7 +125,7 @@ Json EdnReader::map(int depth) {
 
 Json EdnReader::after_hash(int depth) {
   switch (next()) {
-    case '{': return list('}', depth);
+    case '{': return Json::object({{set_mark, list('}', depth)}});
     case '"': return string();
     case '#':
     case '\'': return word();

@@ -18,13 +18,19 @@ inline constexpr std::string_view record_too_large =
     "the record is too large: the limits are 4 MB and 10,000 fields, and a scan may have 4096 "
     "cells";
 
-/// Gives each value as JSON. A keyword or a symbol is its name, a list or a set is an array, and a
-/// tagged value is what follows the tag. Its functions throw `BadInput`.
+/// Whether a value that `EdnReader` gave is a set, or a list with one somewhere in it.
+[[nodiscard]] bool has_a_set(const Json& value);
+
+/// Gives each value as JSON. A keyword or a symbol is its name, a list is an array, and a tagged
+/// value is what follows the tag. Its functions throw `BadInput`.
 class EdnReader {
  public:
-  /// Errors give `name`, and if `whole_file` is set, the line.
-  EdnReader(std::string_view text, std::string name, bool whole_file)
-      : text_(text), name_(std::move(name)), whole_file_(whole_file) {}
+  /// Errors give `name`, and also the line if the number of the first is given.
+  EdnReader(std::string_view text, std::string name, std::optional<int> first_line = {})
+      : text_(text),
+        name_(std::move(name)),
+        whole_file_(first_line.has_value()),
+        line_(first_line.value_or(1)) {}
 
   /// Skips space and comments, and says whether that is all that is left.
   [[nodiscard]] bool at_end();
@@ -51,7 +57,7 @@ class EdnReader {
   std::size_t at_ = 0;
   /// Where the outermost value being read begins in `text_`.
   std::size_t start_ = 0;
-  int line_ = 1;
+  int line_;
 };
 
 }  // namespace snapcheck

@@ -9,30 +9,34 @@
 
 namespace snapcheck {
 
-inline constexpr int most_recorded_cells = 4096;
-
 /// A call or a reply.
 struct Entry {
   enum class Type : std::uint8_t { invoke, ok, fail, info };
-  /// How a write gives its cell and value. A reply need not repeat them.
-  enum class WriteForm : std::uint8_t { none, pair, apart };
 
   Type type = Type::invoke;
-  std::string process = {};
-  /// The operation's kind, and whichever of its cell, value and result this entry gives.
-  Operation op = {};
-  /// The cells for which a scan returned nil.
-  std::vector<Cell> nils = {};
-  WriteForm write_form = WriteForm::none;
   /// Its record held the whole operation, and the next entry is its reply.
   bool reply_follows = false;
+  /// That record had one "value" for both, and no "input" or "output".
+  bool shares_value = false;
+  /// It is from CSV, where a list of one number needs no brackets.
+  bool in_a_sheet = false;
   TimeKind time_kind = TimeKind::number;
+  int line = 0;
+  std::string process = {};
+  /// The operation's name, with no colon.
+  std::string f = {};
+  /// These are null if they are not there.
+  Json key = {};
+  Json value = {};
   std::optional<Stamp> time = {};
   std::optional<Stamp> index = {};
-  int line = 0;
 };
 
+/// Whether a whole operation's "value" has a result in it, and not only arguments.
+using HoldsAResult = std::function<bool(const std::string& f, const Json& value)>;
+
 /// Adds one entry for an event, two for a whole operation, none for a nemesis. Throws `BadInput`.
-void add_entries(const Record& record, int line, std::vector<Entry>& entries);
+void add_entries(const Record& record, Source source, const HoldsAResult& holds_a_result,
+                 std::vector<Entry>& entries);
 
 }  // namespace snapcheck

@@ -35,32 +35,59 @@ Json with_exact_stamps(Json json, std::string_view text) {
   return json;
 }
 
+/// Where the first thing after `at` is that is neither space nor a comment.
+std::size_t after_comments(std::string_view text, std::size_t at) {
+  while ((at = text.find_first_not_of(space, at)) != std::string_view::npos) {
+    const std::string_view rest = text.substr(at);
+    const bool is_block = rest.starts_with("/*");
+    // A tag of EDN, as in #jepsen.history.Op{...}, is not a comment.
+    const std::size_t past_tag =
+        rest.starts_with('#') ? rest.find_first_not_of(" \t", rest.find_first_of(" \t\r\n{[(")) : 0;
+    const bool is_tag = rest.starts_with("#_") ||
+                        (past_tag < rest.size() && rest[1] != ' ' &&
+                         std::string_view("{[(").find(rest[past_tag]) != std::string_view::npos);
+    if (!is_block && !rest.starts_with(';') && !rest.starts_with("//") &&
+        (!rest.starts_with('#') || is_tag))
+      return at;
+    at = is_block ? text.find("*/", at + 2) : text.find_first_of("\r\n", at);
+    if (is_block && at != std::string_view::npos) at += 2;
+  }
+  return text.size();
+}
+
+/// The number of lines that end in `text`.
+int lines_in(std::string_view text) {
+  int lines = 0;
+  for (std::size_t at = 0; at < text.size(); ++at)
+    lines +=
+        text[at] == '\n' || (text[at] == '\r' && !text.substr(at + 1).starts_with('\n')) ? 1 : 0;
+  return lines;
+}
+
 class Cutter {
  public:
   Cutter(std::string_view text, const std::string& name, const RecordSink& take)
       : text_(text), name_(name), take_(take) {}
 
-  void run() {
-    const auto after = [&](std::size_t at) {
-      return std::min(text_.find_first_not_of(space, at), text_.size());
-    };
+  /// Returns the warnings.
+  std::vector<std::string> run() {
     const auto is = [&](std::size_t at, std::string_view marks) {
       return at < text_.size() && marks.find(text_[at]) != std::string_view::npos;
     };
-    const std::size_t first = after(0);
-    if (first == text_.size()) return;
-    const std::size_t record = is(first, "[(") ? after(first + 1) : first;
-    const auto take_row = [&](Json row, int line) { give(std::move(row), {"line", line}); };
-    if (is(record, "{") && !is(after(record + 1), ":") && !is(first, "(")) {
-      is(first, "[") ? json_array(first) : json_lines();
-    } else if (!is(record, "{") && for_each_row(text_, name_, take_row)) {
-      return;
-    } else if (is(record, "{#;])")) {
-      edn();
-    } else {
+    const std::size_t first = after_comments(text_, 0);
+    const std::size_t record = is(first, "[(") ? after_comments(text_, first + 1) : first;
+    const auto take_row = [&](Json row, int line) { give(std::move(row), {"line", line, true}); };
+    const auto take_logged = [&](Json event, int line) { give(std::move(event), {"line", line}); };
+    if (is(record, "{") && !is(after_comments(text_, record + 1), ":") && !is(first, "(")) {
+      is(first, "[") ? json_array(first) : json_lines(first);
+    } else if (is(record, "{#") || (is(first, "[(") && is(record, "])"))) {
+      if (is(record, "{") || !for_each_row(text_, name_, take_row)) edn(first);
+    } else if (!for_each_row(text_, name_, take_row) && first < text_.size()) {
+      if (auto warnings = for_each_logged(text_, name_, take_logged)) return *warnings;
       throw BadInput(
           fmt::format("{} is not in a form that snapcheck reads. {}", name_, history_forms));
     }
+    return {};
   }
 
  private:
@@ -83,14 +110,17 @@ class Cutter {
     give(with_exact_stamps(parse_json(text, place(source)), text), source);
   }
 
-  void json_lines() const {
-    const std::string_view first = text_.substr(0, text_.find_first_of("\r\n", text_.find('{')));
-    if (first.size() < text_.find_last_not_of(space) && first.find('}') == std::string_view::npos) {
+  void json_lines(std::size_t start) const {
+    const std::string_view text = text_.substr(start);
+    const std::string_view first = text.substr(0, text.find_first_of("\r\n"));
+    if (first.size() < text.find_last_not_of(space) && first.find('}') == std::string_view::npos) {
       throw BadInput(
           fmt::format("{}: its first record does not end on its line. {}", name_, history_forms));
     }
-    for_each_line(text_, [&](std::string_view line, int number) {
-      json_record(line, {"line", number});
+    const int skipped = lines_in(text_.substr(0, start));
+    for_each_line(text, [&](std::string_view line, int number) {
+      if (after_comments(line, 0) < line.size() || line.find("/*") != std::string_view::npos)
+        json_record(line, {"line", skipped + number});
     });
   }
 
@@ -121,8 +151,8 @@ class Cutter {
                    ": the JSON is truncated: the array is never closed");
   }
 
-  void edn() const {
-    EdnReader reader(text_, name_, true);
+  void edn(std::size_t start) const {
+    EdnReader reader(text_.substr(start), name_, 1 + lines_in(text_.substr(0, start)));
     // The logs of several processes may have been joined.
     for (bool first = true; !reader.at_end(); first = false) {
       const char close = reader.take('[') ? ']' : (reader.take('(') ? ')' : '\0');
@@ -150,8 +180,9 @@ std::string plain_name(const std::string& name) {
                              {{"_", ""}, {"-", ""}, {" ", ""}, {":", ""}});
 }
 
-void for_each_record(std::string_view text, const std::string& name, const RecordSink& take) {
-  Cutter(text, name, take).run();
+std::vector<std::string> for_each_record(std::string_view text, const std::string& name,
+                                         const RecordSink& take) {
+  return Cutter(text, name, take).run();
 }
 
 }  // namespace snapcheck

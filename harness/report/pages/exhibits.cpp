@@ -31,14 +31,14 @@ Exhibit exhibit_of(const Found& found, const Query& query, std::string_view prog
 Exhibit exhibit_of(const JudgedHistory& judged) {
   const auto& ops = judged.history.ops;
   const bool violated = judged.verdict() == Verdict::violated;
-  Exhibit exhibit{judged.headline(),
-                  timeline_of(ops, violated ? judged.prefix_end() : initially, judged.title())};
+  Exhibit exhibit{headline_of(judged),
+                  timeline_of(ops, violated ? judged.prefix_end() : initially, title_of(judged))};
   const std::vector<Time> times = exhibit.timeline.numbers;
   const std::vector<int>& lines = judged.history.lines;
   for (int& number : exhibit.timeline.numbers) number = lines[number];
   exhibit.headline += fmt::format(" Drawn: {} {} to {}.", judged.history.unit, lines[times.front()],
                                   lines[times.back()]);
-  for (const std::string& warning : judged.warnings()) exhibit.headline += ' ' + warning;
+  for (const std::string& warning : warnings_of(judged)) exhibit.headline += ' ' + warning;
   if (violated) {
     // In the timeline of a recorded history, each operation is its own event.
     Violation violation{judged.refutation.sentence};
@@ -50,7 +50,7 @@ Exhibit exhibit_of(const JudgedHistory& judged) {
   for (const OpId id : judged.found.order) {
     if (ops[id].span.start > times.back()) continue;
     events.emplace_back(int{id});
-    exhibit.order.push_back(fmt::format("{}", fmt::join(judged.row_of(id), " ")));
+    exhibit.order.push_back(fmt::format("{}", fmt::join(row_of(judged, id), " ")));
   }
   if (!violated) exhibit.timeline.place_points(events);
   exhibit.frames.push_back({"The start of what is drawn."});

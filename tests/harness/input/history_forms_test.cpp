@@ -71,7 +71,7 @@ Process;Type;F;Cell;Value
 1,:ok,:scan,,0 7
 )",
     "f,value,call,return\nwrite,1 7,1,2\nscan,0 7,3,5\nwrite,0 1,4,NULL\n",
-    "client\top\tvalue\tcall\treturn\n0\twrite\t1 7\t1\t2\n1\tread\t0 7\t3\t5\n2\twrite\t0 "
+    "client\top\tvalue\tcall\treturn\n0\twrite\t1 7\t1\t2\n1\tscan\t0 7\t3\t5\n2\twrite\t0 "
     "1\t4\t\n",
 };
 
@@ -118,9 +118,10 @@ std::string refusal(std::string_view text) {
 }
 
 TEST(HistoryForms, AnyOtherIsToldWhichThereAre) {
-  for (const char* text : {"INFO jepsen.util - 0 :invoke :read nil\n", "<history/>", "a,b\n1,2\n",
+  for (const char* text : {"INFO jepsen.core - Run complete\n", "<history/>", "a,b\n1,2\n",
                            R"({"op":3})", "[1, 2]", "{\n  \"process\": 0\n}\n"})
-    EXPECT_THAT(refusal(text), HasSubstr("Jepsen's EDN as lines or one vector, or CSV")) << text;
+    EXPECT_THAT(refusal(text), HasSubstr("Jepsen's EDN as lines or one vector, Jepsen's text log"))
+        << text;
 }
 
 TEST(HistoryForms, AMistakeIsNamedWithItsLine) {
