@@ -119,8 +119,38 @@ def history(operations, processes, cells, values=None, single_writer=False, cras
     if wrong:
         memory[first_write[0]] = -1 if values else first_write[1]
         records += [json.dumps({"process": 0, "type": kind, "f": "scan", "value": memory}) for kind in ("invoke", "ok")]
+    return judged(records, wrong)
+
+
+def cas_history(operations, processes, keys):
+    """Jepsen's usual test, as its log: reads, writes and compare-and-sets of five values. One in fifty crashes."""
+    dice, memory, running, lines = random.Random(1), {}, {}, []
+    while operations or running:
+        p = dice.randrange(processes)
+        if p not in running and operations:
+            operations -= 1
+            f, key, old, new = dice.choice(["read", "write", "cas"]), dice.randrange(keys), dice.randrange(5), dice.randrange(5)
+            running[p] = {"type": "invoke", "f": f, "key": key, "value": {"read": "nil", "write": new, "cas": [old, new]}[f]}
+            op = running[p]
+        elif p in running and running[p]["type"] == "invoke":
+            op = running[p]
+            held = memory.get(op["key"], "nil")
+            fails = op["f"] == "cas" and op["value"][0] != held
+            op["type"] = "info" if dice.randrange(50) == 0 else "fail" if fails else "ok"
+            if op["f"] == "read":
+                op["value"] = held
+            elif not fails and (op["type"] == "ok" or dice.random() < 0.5):
+                memory[op["key"]] = op["value"][1] if op["f"] == "cas" else op["value"]
+            continue
+        elif not (op := running.pop(p, None)):
+            continue
+        lines.append(f"{p} :{op['type']} :{op['f']} [{op['key']} {op['value']}]")
+    return judged(lines, options=["--initial", "nil"])
+
+
+def judged(records, wrong=False, options=()):
     Path("history.jsonl").write_text("\n".join(records), encoding="utf-8")
-    run = measure([SNAPCHECK, "history", "history.jsonl", "--json"], 3, status=int(wrong))
+    run = measure([SNAPCHECK, "history", "history.jsonl", "--json", *options], 3, status=int(wrong))
     return run, json.loads(run.output)["operations"]
 
 
@@ -132,6 +162,11 @@ def histories(spin_seconds):
         ("200 processes, 200 cells, one writer each, distinct values", history(2000, 200, 200, single_writer=True)),
         ("the same, with a stale scan", history(2000, 200, 200, single_writer=True, wrong=True)),
         ("64 processes, 4 cells, distinct values", history(20_000, 64, 4)),
+        ("5 processes, 4 cells, 5 values, 2% crashed writes", history(20_000, 5, 4, values=5, crashes=400)),
+        ("the same, ten times as long", history(200_000, 5, 4, values=5, crashes=4000)),
+        ("read, write and cas: 10 processes, 1 key, 5 values, 2% crashed", cas_history(20_000, 10, 1)),
+        ("the same, ten times as long", cas_history(200_000, 10, 1)),
+        ("the same, with 100 processes and 100 keys", cas_history(200_000, 100, 100)),
     ]:
         row(name, result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
