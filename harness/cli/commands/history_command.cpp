@@ -3,7 +3,7 @@
 
 #include "harness/cli/all_commands.hpp"
 #include "harness/input/files.hpp"
-#include "harness/input/history/exchanges.hpp"
+#include "harness/input/history/entries.hpp"
 #include "harness/report/history_report.hpp"
 #include "harness/report/pages/exhibits.hpp"
 

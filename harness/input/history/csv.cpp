@@ -104,8 +104,9 @@ class Fields {
   [[nodiscard]] Json field(std::string_view column, const std::string& text) const {
     if (holds_a_stamp(column)) return stamp(column, text);
     if (column == "key") return key(text);
-    const bool has_values =
-        column == "cell" || column == "input" || column == "value" || column == "output";
+    const bool has_values = column == "cell" || column == "input" || column == "value" ||
+                            column == "output" ||
+                            (column == "result" && text.find_first_of("-0123456789[") == 0);
     return has_values ? values(text) : Json(text);
   }
 
@@ -170,6 +171,10 @@ class Fields {
     if (const std::size_t at = text.find(",0");
         at != std::string::npos && absl::ascii_isdigit(text[at + 2]))
       fail(fmt::format("{} has a comma after its thousands, and so looks like a list",
+                       printable(text)));
+    if (sheet_.separator() == ';' && text.find_first_not_of("-.0123456789") == std::string::npos &&
+        text.find('.') != std::string::npos && !decimal_sign_of(text))
+      fail(fmt::format("{} could be a fraction or have a mark after its thousands",
                        printable(text)));
     const auto count = [&](char mark) { return std::ranges::count(text, mark); };
     if (count('[') + count('(') + count('{') > count(']') + count(')') + count('}') &&

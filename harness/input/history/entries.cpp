@@ -1,6 +1,7 @@
 #include "harness/input/history/entries.hpp"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/numbers.h>
 #include <absl/strings/strip.h>
 #include <fmt/format.h>
 
@@ -56,6 +57,7 @@ void read_call(const Record& record, Entry& entry) {
 Entry event_in(const Record& record) {
   Entry entry{.type = type_in(record), .process = process_in(record, "process")};
   read_call(record, entry);
+  entry.output = field_or_null(record, name_among(record, {"output", "result"}));
   // A field that is there but cannot be read becomes NaN, so that `clock_for` can warn of it.
   const auto stamp = [&](const char* key) {
     return record.has(key) ? std::optional(stamp_of(record.field(key)).value_or(NAN))
@@ -67,17 +69,25 @@ Entry event_in(const Record& record) {
   return entry;
 }
 
+/// And not a word such as "ok", or a map.
+bool is_a_result(const Json& json) {
+  return json.is_array() || json.is_number() || whole_number_in(json) || truth_in(json);
+}
+
 /// What became of a whole operation.
 void read_reply(const Record& record, const HoldsAResult& holds_a_result, Entry& reply) {
   reply.value = field_or_null(record, name_among(record, {"output", "value"}));
+  if (!record.has("output")) reply.output = field_or_null(record, "result");
   const bool wrapped = reply.value.is_object();
+  if (wrapped) reply.key = reply.value.value("key", Json());
   for (const char* key : {reply.f == "cas" ? "ok" : "value", "value", "values"}) {
     if (reply.value.is_object() && reply.value.contains(key) && !reply.value[key].is_null())
       reply.value = Json(reply.value[key]);
   }
   if (wrapped && reply.value.contains("value")) reply.value = nullptr;
-  const bool has_result = !reply.value.empty() && !reply.value.is_object() &&
-                          (record.has("output") || holds_a_result(reply.f, reply.value));
+  const bool has_result =
+      is_a_result(reply.output) || (!reply.value.empty() && !reply.value.is_object() &&
+                                    (record.has("output") || holds_a_result(reply.f, reply.value)));
   if (record.has("type")) {
     if (type_in(record) == Entry::Type::invoke && record.has("return"))
       record.fail(R"(an operation with a "return" is "ok", "fail" or "info", not "invoke")");
@@ -103,6 +113,7 @@ std::pair<Entry, Entry> operation_in(const Record& record, const HoldsAResult& h
   const char* process = name_among(record, {"clientid", "process", "client"});
   Entry call{.process = record.has(process) ? process_in(record, process) : "0"};
   read_call(input, call);
+  if (call.key.is_null()) call.key = field_or_null(record, name_among(record, {"cell", "key"}));
   call.shares_value = !record.has("input") && !record.has("output");
   Entry reply{.type = Entry::Type::info, .process = call.process, .f = call.f};
   call.reply_follows = true;
@@ -118,6 +129,28 @@ std::pair<Entry, Entry> operation_in(const Record& record, const HoldsAResult& h
 }
 
 }  // namespace
+
+std::optional<bool> truth_in(const Json& json) {
+  if (json.is_boolean()) return json.get<bool>();
+  const std::string word = json.is_string() ? plain_name(json.get<std::string>()) : "";
+  return word == "true" || word == "false" ? std::optional(word == "true") : std::nullopt;
+}
+
+std::optional<Value> whole_number_in(const Json& json) {
+  Value number = 0;
+  if (!json.is_string()) return as_whole(json);
+  return absl::SimpleAtoi(json.get_ref<const std::string&>(), &number) ? std::optional(number)
+                                                                       : std::nullopt;
+}
+
+void take_output_as_value(Entry& call, Entry& reply) {
+  const std::string f = absl::AsciiStrToLower(call.f);
+  const bool says_no_more =
+      reply.value.is_null() || (reply.value == call.value && f != "scan" && f != "snapshot");
+  if (f == "write" || !says_no_more || !is_a_result(reply.output)) return;
+  reply.value = reply.output;
+  call.shares_value = false;
+}
 
 void add_entries(const Record& record, Source source, const HoldsAResult& holds_a_result,
                  std::vector<Entry>& entries) {

@@ -28,9 +28,21 @@ struct Entry {
   /// These are null if they are not there.
   Json key = {};
   Json value = {};
+  /// A reply's "result", or an event's "output". It is the result if `value` only repeats the
+  /// call's.
+  Json output = {};
   std::optional<Stamp> time = {};
   std::optional<Stamp> index = {};
 };
+
+/// A number, or the text of one.
+[[nodiscard]] std::optional<Value> whole_number_in(const Json& json);
+
+/// True or false, or the text of one in any letter case.
+[[nodiscard]] std::optional<bool> truth_in(const Json& json);
+
+/// For when a reply has been paired with its call: see `Entry::output`.
+void take_output_as_value(Entry& call, Entry& reply);
 
 /// Whether a whole operation's "value" has a result in it, and not only arguments.
 using HoldsAResult = std::function<bool(const std::string& f, const Json& value)>;

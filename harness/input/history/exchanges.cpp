@@ -15,7 +15,7 @@ namespace {
 
 class Assembler {
  public:
-  Assembler(const std::vector<Entry>& entries, RecordedHistory& history)
+  Assembler(std::vector<Entry>& entries, RecordedHistory& history)
       : entries_(entries),
         history_(history),
         clock_(clock_for(entries, history.name, history.unit)),
@@ -106,6 +106,7 @@ class Assembler {
       return;
     }
     exchanges_[ids_[op_of_[k]]].reply = &entry;
+    take_output_as_value(entries_[op_of_[k]], entries_[k]);
     if (entry.type != Entry::Type::info) {
       Operation& op = history_.ops[ids_[op_of_[k]]];
       op.span.end = time;
@@ -136,7 +137,7 @@ class Assembler {
       history_.ties.emplace_back(ids_[first], ids_[second]);
   }
 
-  const std::vector<Entry>& entries_;
+  std::vector<Entry>& entries_;
   RecordedHistory& history_;
   HistoryClock clock_;
   /// By entry: the index of its call's entry, and for a call, its index in `history_.ops`.
@@ -151,7 +152,7 @@ class Assembler {
 
 }  // namespace
 
-std::vector<Exchange> put_in_order(const std::vector<Entry>& entries, RecordedHistory& history) {
+std::vector<Exchange> put_in_order(std::vector<Entry>& entries, RecordedHistory& history) {
   return Assembler(entries, history).assemble();
 }
 
@@ -175,19 +176,6 @@ void Exchange::require_order() const {
     if (entry != nullptr && has_a_set(entry->value))
       fail(*entry, "the value has a set, #{...}, which has no order. Record a vector, [...]");
   }
-}
-
-std::optional<bool> truth_in(const Json& json) {
-  if (json.is_boolean()) return json.get<bool>();
-  const std::string word = json.is_string() ? plain_name(json.get<std::string>()) : "";
-  return word == "true" || word == "false" ? std::optional(word == "true") : std::nullopt;
-}
-
-std::optional<Value> whole_number_in(const Json& json) {
-  Value number = 0;
-  if (!json.is_string()) return as_whole(json);
-  return absl::SimpleAtoi(json.get_ref<const std::string&>(), &number) ? std::optional(number)
-                                                                       : std::nullopt;
 }
 
 }  // namespace snapcheck

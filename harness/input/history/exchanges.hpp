@@ -24,15 +24,9 @@ struct Exchange {
   void require_order() const;
 };
 
-/// A number, or the text of one.
-[[nodiscard]] std::optional<Value> whole_number_in(const Json& json);
-
-/// True or false, or the text of one in any letter case.
-[[nodiscard]] std::optional<bool> truth_in(const Json& json);
-
 /// Gives `history` an operation for each exchange, with its process, its times and whether it
 /// failed. Throws `BadInput`.
-[[nodiscard]] std::vector<Exchange> put_in_order(const std::vector<Entry>& entries,
+[[nodiscard]] std::vector<Exchange> put_in_order(std::vector<Entry>& entries,
                                                  RecordedHistory& history);
 
 }  // namespace snapcheck

@@ -63,6 +63,13 @@ void read_object_call(const Exchange& exchange, const Methods& methods, Operatio
   if (exchange.reply != nullptr && method_called(methods, exchange.reply->f) != op.method)
     exchange.fail_to_match();
   exchange.require_order();
+  if (answer != nullptr) {
+    const bool echoes =
+        !call.reply_follows && !op.method->returns && answer->value.type() == call.value.type();
+    if ((echoes && answer->value != call.value) ||
+        (!answer->key.is_null() && answer->key != call.key))
+      exchange.fail_to_match();
+  }
 
   const auto arity = static_cast<std::size_t>(op.method->arity);
   const std::size_t in_value = arity - (arity > 0 && !call.key.is_null() ? 1 : 0);
@@ -87,8 +94,13 @@ void read_object_call(const Exchange& exchange, const Methods& methods, Operatio
     exchange.fail(call, fmt::format("{} takes {} argument{}, and is given {}", op.method->name,
                                     arity, arity == 1 ? "" : "s", printable(dump(given))));
   }
-  for (std::size_t k = 0; k < arity; ++k)
+  for (std::size_t k = 0; k < arity; ++k) {
     op.arguments.at(k) = exchange.whole(call, given[k], "an argument");
+    // If the call takes an int, two such arguments could become one, and a wrong history pass.
+    if (!std::in_range<int>(op.arguments.at(k)))
+      exchange.fail(call, fmt::format("the argument {} is out of range: the limit is 32 bits",
+                                      op.arguments.at(k)));
+  }
   if (answer != nullptr && op.method->returns && !add_words(result, op.result)) {
     exchange.fail(
         *answer,

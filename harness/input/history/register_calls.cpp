@@ -16,10 +16,6 @@ class RegisterCalls {
   }
 
   void read(std::optional<Value> initial) {
-    if (keys_.ignored.size() > 1) {
-      history_.warnings.emplace_back(
-          R"(The field "key" was ignored on scans, and where the value has a key of its own. If it tells several objects apart, check each in a file of its own.)");
-    }
     take_bare_numbers_as_scans();
     require_keys_on_all_or_none();
     const std::size_t width = width_of_scans();
@@ -28,6 +24,13 @@ class RegisterCalls {
                  ? cell_of(request.accesses[0].key).has_value()
                  : request.form != Form::keyed && request.form != Form::bare;
     });
+    if (keys_.ignored.size() > 1) {
+      const std::string doubt =
+          R"(The field "key" stands beside a scan, or a value that has a key of its own. If it tells several objects apart, check each in a file of its own.)";
+      if (!has_cells)
+        throw BadInput(fmt::format("{}: {} If not, leave it out", history_.name, doubt));
+      history_.warnings.push_back(doubt + " It was ignored.");
+    }
     has_cells ? make_array(width, initial.value_or(0)) : make_transactions(width, initial);
   }
 

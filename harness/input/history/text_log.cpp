@@ -2,6 +2,7 @@
 // operations. An operation is a process, a type, a name and a value, after whatever the logger put:
 //
 //   INFO  jepsen.util - 3  :ok  :cas  [1 2]
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
@@ -20,8 +21,9 @@ std::optional<Json> event_logged_in(std::string_view line, const std::string& pl
     const std::string_view word(piece.data(), piece.size());
     // The analysis at the end of a log quotes operations as maps.
     if (word.find('{') != std::string_view::npos && word.find('}') == std::string_view::npos) break;
-    if (before.ends_with(":type") ||
-        (word != ":invoke" && word != ":ok" && word != ":fail" && word != ":info")) {
+    const std::string type = word.starts_with(':') ? absl::AsciiStrToLower(piece) : "";
+    const bool may_have_an_error = type == ":fail" || type == ":info";
+    if (before.ends_with(":type") || (type != ":invoke" && type != ":ok" && !may_have_an_error)) {
       before = word;
       continue;
     }
@@ -31,10 +33,11 @@ std::optional<Json> event_logged_in(std::string_view line, const std::string& pl
     EdnReader reader(line.substr(word.data() + word.size() - line.data()), place);
     if (!process.empty() && reader.take(':')) {
       const Json f = reader.read();
-      if (!reader.at_end())
-        return Json{{"process", process}, {"type", word}, {"f", f}, {"value", reader.read()}};
+      const Json value = reader.at_end() ? Json(Json::value_t::discarded) : reader.read();
+      if (!value.is_discarded() && (may_have_an_error || reader.at_end()))
+        return Json{{"process", process}, {"type", type}, {"f", f}, {"value", value}};
     }
-    reader.fail("an operation has a process, a type, a name and a value, as in '0 :ok :read 7'");
+    reader.fail("an operation has a process, a type, a name and one value, as in '0 :ok :read 7'");
   }
   return std::nullopt;
 }

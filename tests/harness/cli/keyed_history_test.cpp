@@ -106,6 +106,19 @@ TEST_F(KeyedHistory, ATransactionTakesEffectAtOneInstant) {
   expect_told_apart(logged(0, "cas", "[1 [0 5]]") + logged(1, "scan", "nil", "[0 {} 0]"), "5", "0");
 }
 
+TEST_F(KeyedHistory, AKeyOrAResultIsFoundWhereverItStands) {
+  expect_told_apart(R"({"Key":"x","Input":{"Op":"write","Value":1},"Call":1,"Return":2}
+{"Key":"{}","Input":{"Op":"read"},"Output":1,"Call":3,"Return":4})",
+                    "x", "y");
+  expect_told_apart("process,type,f,value,output\n0,invoke,read,,\n0,ok,read,,{}\n", "", "7");
+  expect_told_apart("process,type,f,value,result\n0,invoke,cas,nil 1,\n0,ok,cas,nil 1,{}\n", "true",
+                    "false");
+  expect_told_apart("f,value,result,call,return\nwrite,3,ok,1,2\nread,,{},3,4\n", "3", "4");
+  expect_told_apart("0 :invoke :read nil\n0 :OK :read {}\n", "nil", "3");
+  EXPECT_THAT(judged("f,value,status,call,return\nwrite,3,fail,1,2\n").output,
+              HasSubstr(R"("status" was ignored)"));
+}
+
 TEST_F(KeyedHistory, AMistakeIsNamed) {
   for (const auto& [text, cause] : std::vector<std::array<std::string, 2>>{
            {logged(0, "write", "[1 4]") + logged(1, "read", "nil", "4"),
@@ -121,6 +134,14 @@ TEST_F(KeyedHistory, AMistakeIsNamed) {
            {logged(0, "txn", "#{[:r :x nil]}"), "has no order"},
            {logged(0, "read", "nil", "#{5 0}"), "line 2: the value has a set"},
            {logged(0, "write", "-9223372036854775808"), "nil cannot be told from"},
+           {logged(0, "write", "0 5"),
+            "line 1: an operation has a process, a type, a name and one value"},
+           {logged(0, "cas", "[1 2]", "[1 2]\tfalse"), "line 2: an operation has"},
+           {"f;value;call;return\nwrite;1.000;1;2\n", "could be a fraction"},
+           {"f,key,value,call,return\nwrite,a,:x 1,1,2\nwrite,b,:x 1,1,2\n",
+            "tells several objects apart"},
+           {R"({"Input":{"Op":"read","Key":1},"Output":{"Key":2,"Value":0},"Call":1,"Return":2})",
+            "does not match"},
            {"0 :invoke :read nil\n0 :ok :read\n", "line 2: an operation has a process, a type"},
            {R"({"f":"txn","value":[["r","x",1]],"call":1})", R"("return" is missing)"},
            {"process,type,f,value,time\n0,invoke,write,[1,7],3\n", "A list needs quotes"}})
@@ -207,6 +228,8 @@ TEST_F(KeyedHistory, AnObjectIsHeldToItsSpecification) {
                         "have returned (1,2)."));
   expect_refused(logged(0, "push", "1"), "the object has no call 'push'. It has insert(x)", set);
   expect_refused(logged(0, "insert", "nil", "true"), "insert takes 1 argument", set);
+  expect_refused(logged(0, "insert", "4294967296", "true"), "the limit is 32 bits", set);
+  expect_refused(logged(0, "write", "[0 1]", "[0 2]"), "does not match", {"--object", "f-array"});
   expect_refused(logged(0, "iterate", "nil", "#{1 2}"), "has no order", set);
   expect_refused(logged(0, "iterate", "nil", ":all"), "a result must be", set);
   expect_refused("f,value,call\niterate,[1],1\n", R"("return" is missing)", set);
