@@ -18,11 +18,12 @@ class Closer {
 
   Closure run() {
     walk_at_random();
-    std::vector<std::size_t> tried;
+    // By state: how many of its replies have been tried, of at most `most_values` and one more.
+    std::vector<std::uint8_t> tried;
     for (bool grew = true; std::exchange(grew, false);) {
       for (LocalId id = 0; id < locals_.size(); ++id) {
         if (hopeless_at(id)) return {};
-        if (entries_ > most_entries_) return {.wants_more = true};
+        if (!is_worth_going_on(id)) return {.wants_more = true};
         tried.resize(locals_.size());
         for (; tried[id] < replies_at(id).size() && !endless_; grew = true)
           take(id, replies_at(id)[tried[id]++]);
@@ -33,6 +34,15 @@ class Closer {
   }
 
  private:
+  /// Past its limit it goes on, up to four times as far, while the tables are seen to level off:
+  /// while the states that it has lately tried have led to fewer than two new ones each.
+  bool is_worth_going_on(LocalId id) {
+    if (entries_ < last_look_.entries + most_entries_ / 8) return true;
+    const Look before = std::exchange(last_look_, {entries_, id, locals_.size()});
+    const bool levels_off = locals_.size() - before.states < 2 * (id - before.tried);
+    return entries_ < most_entries_ || (levels_off && entries_ < 4 * most_entries_);
+  }
+
   /// Going state by state would reach the writes last. Random walks reach them at once, and so soon
   /// expose a register with no end of values, such as a version number. The walks only learn
   /// entries that closing would learn anyway.
@@ -83,6 +93,11 @@ class Closer {
   const Poll& poll_;
   Domains domains_ = Domains(locals_.instance().register_count(), {0});
   std::uint64_t entries_ = 0;
+  struct Look {
+    std::uint64_t entries = 0;
+    int tried = 0;
+    int states = 0;
+  } last_look_;
   static constexpr int walks_per_value = 64;
   int walks_left_ = walks_per_value;
   bool endless_ = false;

@@ -19,7 +19,7 @@ struct Closure {
 /// Tries each read with every value that any known entry writes to its register, until nothing is
 /// new. This covers more than can happen, so it is a trial (see trial.hpp). It gives up at a fault,
 /// a weak order, an operation that runs out of steps, a register whose values seem to have no end,
-/// or past `most_entries`.
+/// or past `most_entries` unless the end is in sight.
 [[nodiscard]] Closure close_tables(LocalStates& locals, std::uint64_t most_entries,
                                    const Poll& poll);
 

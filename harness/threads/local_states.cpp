@@ -1,5 +1,8 @@
 #include "harness/threads/local_states.hpp"
 
+#include <absl/cleanup/cleanup.h>
+#include <malloc.h>
+
 #include <algorithm>
 #include <map>
 
@@ -34,20 +37,34 @@ LocalId LocalStates::add(LocalState state, int rank) {
   return size() - 1;
 }
 
-std::string_view LocalStates::keep(std::string_view image) {
-  auto* copy = static_cast<char*>(images_.allocate(image.size(), alignof(std::intptr_t)));
-  return {copy, image.copy(copy, image.size())};
+void LocalStates::look_for_twins() {
+  // Each thread of real code allocates at addresses of its own, and those get into shared memory.
+  if (real_code() == nullptr) twins_.suppose(*this, same_calls(scenario()));
 }
 
-const LocalEdge& LocalStates::edge(LocalId from, Reply reply) {
-  if (real_code() != nullptr) return sparse_edge(from, reply);
+const LocalEdge& LocalStates::new_edge(LocalId from, Reply reply) {
+  require_thawed();
+  if (family_of(from) == nullptr) return add_edge(from, reply);
+  Twins::Family family = *family_of(from);
+  // If the model is cut short, some twin is left without the entry.
+  absl::Cleanup differ = [&] { twins_.drop(family.threads); };
+  const LocalEdge& own = add_edge(from, reply);
+  for (LocalId& id : family.states) {
+    const LocalEdge& theirs = id == from ? own : add_edge(id, reply);
+    if (theirs.written != own.written || theirs.result != own.result) return own;
+    id = theirs.to;
+  }
+  std::move(differ).Cancel();
+  twins_.match(*this, std::move(family));
+  return own;
+}
+
+const LocalEdge& LocalStates::add_edge(LocalId from, Reply reply) {
   auto& edges = states_[from].edges;
   if (reply >= static_cast<Reply>(edges.size())) edges.resize(reply + 1);
-  if (!defined(edges[reply].to)) {
-    Aftermath none;
-    edges[reply] = learn(from, reply, none);
-    raise_ranks(from, edges[reply].to);
-  }
+  Aftermath none;
+  edges[reply] = learn(from, reply, none);
+  raise_ranks(from, edges[reply].to);
   return edges[reply];
 }
 
@@ -66,8 +83,9 @@ const LocalEdge& LocalStates::sparse_edge(LocalId from, Reply reply) {
 bool LocalStates::go_to(LocalId id) {
   const LocalState& state = states_[id];
   if (naming_ == Naming::by_image) {
-    if (state.image.empty()) throw std::logic_error("a closed table lacks an entry");
-    model_.restore(state.op, state.image);
+    if (state.image == nullptr) throw std::logic_error("a closed table lacks an entry");
+    images_->unpack(state.image, image_);
+    model_.restore(state.op, image_);
     return true;
   }
   constexpr auto again = Sandbox::Rules::repeating;
@@ -84,15 +102,12 @@ bool LocalStates::go_to(LocalId id) {
 
 LocalId LocalStates::state_at(Pause pause, LocalState state) {
   state.next = pause.next.value_or(Action{});
-  state.fault = std::move(pause.fault);
+  if (!pause.fault.empty()) state.fault = *faults_.insert(std::move(pause.fault)).first;
   if (pause.next && naming_ == Naming::by_image) {
     model_.save(state.op, state.begins(), state.next, image_);
-    const std::string_view image = image_;
-    const std::size_t hash = absl::Hash<std::string_view>()(image);
-    if (const auto known = by_image_.find({hash, image}); known != by_image_.end())
-      return known->second;
-    state.image = keep(image);
-    by_image_.emplace(HashedImage{hash, state.image}, size());
+    const auto [id, kept] = images_->add(image_, state.op, state.next.site, size());
+    if (id != size()) return id;
+    state.image = kept;
   }
   if (pause.next) {
     loops_ = loops_ || state.next.is_fickle;
@@ -195,16 +210,18 @@ const Site& LocalStates::busiest_site(LocalId id) const {
 }
 
 void LocalStates::merge(const std::vector<LocalId>& same_as) {
+  twins_.match_merged(same_as);
   for (LocalId id = 0; id < size(); ++id) {
     LocalState& state = states_[id];
-    state.image = {};
+    state.image = nullptr;
     if (same_as[id] != id) state.edges = std::vector<LocalEdge>();
     for (LocalEdge& known : state.edges) {
       if (defined(known.to)) known.to = same_as[known.to];
     }
   }
-  by_image_ = {};
-  images_.release();
+  images_.reset();
+  // The search that follows takes its memory in large pieces, and could not use these small ones.
+  malloc_trim(0);
 }
 
 void LocalStates::confirm(const History& history) {

@@ -12,14 +12,13 @@
 
 #include <bitset>
 #include <deque>
-#include <memory_resource>
 #include <set>
 
 #include "harness/runtime/running_model.hpp"
+#include "harness/threads/images.hpp"
+#include "harness/threads/twins.hpp"
 
 namespace snapcheck {
-
-using LocalId = Id<struct LocalTag>;
 
 struct LocalEdge {
   LocalId to = undefined;
@@ -39,9 +38,9 @@ struct LocalState {
   int steps = 0;
   /// It begins an operation, and nothing of the thread's earlier ones matters.
   bool afresh = false;
-  std::string_view image = {};
+  Images::Kept image = nullptr;
   /// Why the model cannot go on from here. Empty if it can.
-  std::string fault = {};
+  std::string_view fault = {};
   /// By reply. For real code, whose replies are too many for that, in the order of learning.
   std::vector<LocalEdge> edges = {};
 
@@ -70,6 +69,9 @@ enum class Naming : std::uint8_t {
   by_whole_past,
 };
 
+/// Thrown in place of learning something while the tables are frozen.
+struct Unlearned {};
+
 class LocalStates {
  public:
   LocalStates(RunningModel& model, Naming naming);
@@ -85,7 +87,27 @@ class LocalStates {
     return static_cast<int>(choices_[thread].size());
   }
   /// Runs the model if this edge is not known yet.
-  const LocalEdge& edge(LocalId from, Reply reply);
+  const LocalEdge& edge(LocalId from, Reply reply) {
+    const std::vector<LocalEdge>& edges = states_[from].edges;
+    if (real_code() != nullptr) return sparse_edge(from, reply);
+    return reply < std::ssize(edges) && defined(edges[reply].to) ? edges[reply]
+                                                                 : new_edge(from, reply);
+  }
+
+  /// While they are frozen, any number of threads may ask for edges.
+  void set_frozen(bool frozen) { frozen_ = frozen; }
+  void require_thawed() const {
+    if (frozen_) throw Unlearned{};
+  }
+
+  /// From now on, each entry is learned for all the threads that make the same calls, for as long
+  /// as they do the same. No entry may have been learned yet.
+  void look_for_twins();
+  /// None if the specification tells the threads apart.
+  [[nodiscard]] ThreadGroups twins() const {
+    return instance().specification().tells_threads_apart() ? ThreadGroups() : twins_.groups();
+  }
+  [[nodiscard]] const Twins::Family* family_of(LocalId id) const { return twins_.family_of(id); }
 
   /// Null for a shim model. The three functions after it are only for real code.
   [[nodiscard]] RealCode* real_code() const { return model_.real_code(); }
@@ -116,19 +138,6 @@ class LocalStates {
   void confirm(const History& history);
 
  private:
-  /// It keeps its hash, so that a table can grow without reading a million images again.
-  struct HashedImage {
-    std::size_t hash;
-    std::string_view bytes;
-
-    bool operator==(const HashedImage&) const = default;
-
-    template <class Hash>
-    friend Hash AbslHashValue(Hash state, const HashedImage& image) {
-      return Hash::combine(std::move(state), image.hash);
-    }
-  };
-
   [[nodiscard]] const Scenario& scenario() const { return instance().problem().scenario; }
   LocalId add(LocalState state, int rank);
   /// The state in which the model has just paused: `state`, with `next`, `image` and `fault` added.
@@ -137,15 +146,18 @@ class LocalStates {
   /// A thread's state once the step from `parent` has ended an operation, or at its start.
   LocalId between_operations(ThreadId thread, LocalId parent, Reply via, const Legacy& legacy);
   LocalEdge learn(LocalId from, Reply reply, Aftermath& aftermath);
+  const LocalEdge& new_edge(LocalId from, Reply reply);
+  const LocalEdge& add_edge(LocalId from, Reply reply);
   const LocalEdge& sparse_edge(LocalId from, Reply reply);
   /// Puts the model's thread in state `id`. False if replaying the steps to `id` went differently.
   [[nodiscard]] bool go_to(LocalId id);
-  [[nodiscard]] std::string_view keep(std::string_view image);
+
   void raise_ranks(LocalId from, LocalId to);
 
   RunningModel& model_;
   Naming naming_;
   bool loops_ = false;
+  bool frozen_ = false;
   std::deque<LocalState> states_;
   std::vector<int> ranks_;
   /// By operation: the start from which it begins afresh, and a guess at its rank.
@@ -157,9 +169,11 @@ class LocalStates {
   /// By thread, and by the starts to choose from.
   std::array<absl::flat_hash_map<std::vector<LocalId>, LocalId>, max_threads> choices_;
   std::set<Cells> results_;
+  std::set<std::string> faults_;
+  Twins twins_;
   std::string image_;
-  std::pmr::monotonic_buffer_resource images_;
-  absl::flat_hash_map<HashedImage, LocalId> by_image_;
+  /// Null once no more can be learned.
+  std::unique_ptr<Images> images_ = std::make_unique<Images>();
 
   struct SparseEntry {
     /// Into its state's `edges`.

@@ -17,6 +17,27 @@ std::vector<int> from_the_ends(const ThreadTables& tables) {
   });
 }
 
+bool loops_within_an_operation(const ThreadTables& tables, ThreadId thread) {
+  const auto successors = [&](int id) {
+    std::vector<int> next;
+    if (tables.nodes[id].thread != thread) return next;
+    for (const Move& move : tables.moves_of(tables.nodes[id])) {
+      if (defined(move.to) && !move.ends) next.push_back(move.to);
+    }
+    for (const Break& link : tables.breaks_of(tables.nodes[id])) {
+      if (defined(link.to) && link.to != id) next.push_back(link.to);
+    }
+    return next;
+  };
+  std::vector<bool> passed(tables.nodes.size());
+  for (const int id : post_order(static_cast<int>(tables.nodes.size()), successors)) {
+    if (!std::ranges::all_of(successors(id), [&](int next) { return bool{passed[next]}; }))
+      return true;
+    passed[id] = true;
+  }
+  return false;
+}
+
 const Move* ThreadTables::sparse_move(const Node& node, int key) const {
   const auto known = sparse_moves.find({node.local, key});
   return known == sparse_moves.end() ? nullptr : &known->second;
@@ -42,8 +63,15 @@ ThreadGraph::ThreadGraph(LocalStates& locals, Monitor& monitor)
 }
 
 NodeId ThreadGraph::node_of(ThreadId thread, LocalId local, const Links& links) {
-  const auto [entry, fresh] = ids_.try_emplace({local, links}, static_cast<NodeId>(links_.size()));
-  if (!fresh) return entry->second;
+  if (const auto known = ids_.find({local, links}); known != ids_.end()) return known->second;
+  const Twins::Family* family = locals_.family_of(local);
+  if (family == nullptr) return add_node(thread, local, links);
+  for (std::size_t k = 0; k < family->states.size(); ++k)
+    add_node(family->threads[k], family->states[k], links);
+  return ids_.at({local, links});
+}
+
+NodeId ThreadGraph::add_node(ThreadId thread, LocalId local, const Links& links) {
   const LocalState& state = locals_[local];
   Node node{.thread = static_cast<std::uint8_t>(thread),
             .reg = state.next.reg,
@@ -70,7 +98,7 @@ NodeId ThreadGraph::node_of(ThreadId thread, LocalId local, const Links& links) 
   for (const RegisterId reg : links) tables_.breaks.push_back({reg});
   tables_.nodes.push_back(node);
   links_.push_back(links);
-  return entry->second;
+  return ids_[{local, links}] = static_cast<int>(links_.size()) - 1;
 }
 
 Reply ThreadGraph::reply_at(NodeId from, ValueId value) const {

@@ -92,6 +92,9 @@ struct ThreadTables {
 /// The nodes, each after those that it leads to, as far as loops allow.
 [[nodiscard]] std::vector<int> from_the_ends(const ThreadTables& tables);
 
+/// Whether a thread can come back to a node within one operation, for all that its table says.
+[[nodiscard]] bool loops_within_an_operation(const ThreadTables& tables, ThreadId thread);
+
 /// The step from a local state, as a monitor is shown it.
 [[nodiscard]] Event event_at(LocalStates& locals, LocalId local, Reply reply);
 
@@ -112,7 +115,10 @@ class ThreadGraph {
   /// The registers on which a thread's links are intact, sorted.
   using Links = std::vector<RegisterId>;
 
+  /// The nodes of twins are made together, so their numbers follow each other in order of the
+  /// threads.
   NodeId node_of(ThreadId thread, LocalId local, const Links& links);
+  NodeId add_node(ThreadId thread, LocalId local, const Links& links);
   Move sparse_move(const Node& node, int key);
   [[nodiscard]] Reply reply_at(NodeId from, ValueId value) const;
 

@@ -32,7 +32,7 @@ Enumeration::Enumeration(LocalStates& locals, Foresight& foresight, Options opti
 
 Enumeration::Result Enumeration::run() {
   for (ThreadId t = 0; t < thread_count_; ++t) {
-    if (const std::string& fault = execution_.state_of(t).fault; !fault.empty())
+    if (const std::string fault(execution_.state_of(t).fault); !fault.empty())
       throw Fault(fault, Schedule{});
   }
   result_.gap = gap_in_search(nullptr);
@@ -125,7 +125,7 @@ void Enumeration::step(ThreadId t, int place, bool spurious) {
   if (taken.length == (writing ? bounds_.write : bounds_.scan) + 1) observer_.overrun(execution_);
 
   if (const LocalState& state = execution_.state_of(t); !state.fault.empty()) {
-    observer_.fault(execution_, state.fault);
+    observer_.fault(execution_, std::string(state.fault));
     threads_[t].standing = Thread::given_up;
   } else if (state.out_of_steps() || taken.length >= max_op_steps) {
     give_up(t, gap_in_search(&locals_.busiest_site(taken.to)));

@@ -42,7 +42,7 @@ class WeakUnfolding {
         {rulings_.number_of(ruling_on({run, nullptr, problem_.bounds()}, properties_))});
     for (ThreadId t = 0; t < run.threads(); ++t) {
       const LocalState& local = execution_.state_of(t);
-      if (!local.fault.empty()) throw Fault(local.fault, run);
+      if (!local.fault.empty()) throw Fault(std::string(local.fault), run);
       // A loop would make ever more executions, so a thread goes round it only twice.
       if (!defined(local.op) || local.out_of_steps() || std::ranges::count(left_[t], &local) > 1)
         continue;
