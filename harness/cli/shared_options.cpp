@@ -25,6 +25,7 @@ constexpr auto reduction_switches = std::to_array<std::pair<const char*, bool Re
     {"punctuality", &Reductions::punctuality},
     {"foresight", &Reductions::foresight},
     {"spinners", &Reductions::spinners},
+    {"twins", &Reductions::twins},
 });
 
 std::vector<std::string> reduction_names() {

@@ -145,7 +145,7 @@ void BreadthFirst::finish_layer() {
   if (goal == goals.end()) return;
   result_.goal.emplace();
   if (!keeps_layers_) return;
-  result_.goal = system_.spell_out(way_back({goal->begin(), goal->end()}), options_.skip_idle);
+  result_.goal = system_.spell_out(way_back({goal->begin(), goal->end()}), options_.effects());
   result_.shortest = !options_.skip_idle || !system_.has_idle_steps();
 }
 
@@ -185,11 +185,14 @@ void BreadthFirst::admit(Worker& worker, int shard) {
 }
 
 [[gnu::always_inline]] inline void BreadthFirst::take_steps(Worker& worker, const Word* state) {
-  TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
+  TransitionSystem::Effects effects = options_.effects();
+  effects.sort_twins &= !system_.twins().empty();
   TransitionSystem::Miss miss;
   Word* next = worker.next.data();
   bool whole = true;
+  const Seats alike = effects.sort_twins ? system_.first_alike(state) : own_seats;
   system_.for_each_turn(state, [&](Turn turn) {
+    if (alike[turn.thread] != turn.thread) return;
     copy_words(state, words_, next);
     if (system_.try_step<TransitionSystem::Record::nothing>(next, turn, effects, miss)) {
       send(worker, next);
@@ -261,15 +264,18 @@ Path BreadthFirst::way_back(States state) {
   for (auto layer = layers_.rbegin() + 1; layer != layers_.rend(); ++layer) {
     const Word* parent = nullptr;
     Turn taken;
-    const auto best_possible = [&] {
-      return parent != nullptr && (path.empty() || taken.thread == path.back().thread);
-    };
-    for (std::size_t at = 0; at < layer->size() && !best_possible(); at += words_) {
+    bool goes_on = false;
+    for (std::size_t at = 0; at < layer->size() && !goes_on; at += words_) {
       const Word* from = &(*layer)[at];
       system_.for_each_turn(from, [&](Turn turn) {
-        if (parent != nullptr && (best_possible() || turn.thread != path.back().thread)) return;
-        TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
-        if (!system_.step(from, turn, next.data(), effects) || next != state) return;
+        Path steps;
+        TransitionSystem::Effects effects = options_.effects();
+        if (goes_on || !system_.step(from, turn, next.data(), effects) || next != state) return;
+        // Once more, to learn where the sorting of twins has put the thread.
+        effects.path = &steps;
+        static_cast<void>(system_.step(from, turn, next.data(), effects));
+        goes_on = path.empty() || effects.seats[path.back().thread] == turn.thread;
+        if (parent != nullptr && !goes_on) return;
         parent = from;
         taken = turn;
       });

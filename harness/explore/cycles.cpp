@@ -25,7 +25,15 @@ class GraphAnalysis {
     const double interleavings = endless() ? 0 : count();
     result_.spins = std::isinf(interleavings);
     if (options_.count) result_.interleavings = interleavings;
-    if (options_.measure_lengths) measure();
+    if (!options_.measure_lengths) return;
+    const auto may_starve = [&](const ThreadGroup& group) {
+      return loops_within_an_operation(system_.tables(), group[0]);
+    };
+    if (endless() && options_.twins && std::ranges::any_of(system_.twins(), may_starve)) {
+      result_.lassos[Progress::wait_free] = {};
+    } else {
+      measure();
+    }
   }
 
  private:
@@ -34,7 +42,17 @@ class GraphAnalysis {
 
   [[nodiscard]] const Problem& problem() const { return system_.locals().instance().problem(); }
   [[nodiscard]] bool endless() const { return problem().menu.has_value(); }
-  Path spelled_out(const Path& path) { return system_.spell_out(path, options_.skip_idle); }
+  Path spelled_out(const Path& path) { return system_.spell_out(path, options_.effects()); }
+
+  /// The thread and its twins, whose seats a path may exchange.
+  [[nodiscard]] ThreadSet with_twins(ThreadId t) const {
+    ThreadSet threads = ThreadSet().set(t);
+    for (const ThreadGroup& group : system_.twins()) {
+      for (const ThreadId twin : group)
+        threads[twin] = threads[twin] || (options_.twins && std::ranges::count(group, t) != 0);
+    }
+    return threads;
+  }
 
   /// Of the lassos that `find` gives for each thread, the one with the fewest steps.
   template <class Find>
@@ -50,7 +68,19 @@ class GraphAnalysis {
 
   /// A cycle in which one operation takes steps and does not return, whatever the others do.
   [[nodiscard]] std::optional<Lasso> starving(std::optional<bool> writing) const {
-    return shortest_of([&](ThreadId t) {
+    return shortest_of([&](ThreadId t) -> std::optional<Lasso> {
+      const ThreadSet threads = with_twins(t);
+      const auto is_its_step = [&](Index from, const Edge& edge) {
+        return threads[edge.thread] &&
+               (!writing ||
+                *writing == (system_.node(graph_[from], edge.thread).op == OpKind::write));
+      };
+      // In a scenario no cycle has a return in it.
+      if (!endless()) return graph_.first_cycle(is_its_step);
+      // One endless twin cannot be followed through the sorting, but its table may rule this out.
+      if (threads.count() > 1)
+        return loops_within_an_operation(system_.tables(), t) ? std::optional(Lasso())
+                                                              : std::nullopt;
       const auto within_one = [&](Index from, const Edge& edge) {
         const Node& node = system_.node(graph_[from], t);
         return node.kind != Node::Kind::choice &&
@@ -67,7 +97,9 @@ class GraphAnalysis {
     if (condition == Progress::lock_free)
       return graph_.first_cycle([](Index, const Edge& edge) { return !edge.returns; }, any);
     return shortest_of([&](ThreadId t) {
-      const auto alone = [t](Index, const Edge& edge) { return edge.thread == t && !edge.returns; };
+      const auto alone = [threads = with_twins(t)](Index, const Edge& edge) {
+        return threads[edge.thread] && !edge.returns;
+      };
       return graph_.first_cycle(alone, any);
     });
   }
@@ -102,7 +134,7 @@ class GraphAnalysis {
       return (endless() || result_.spins) && starving(writing) ? 0 : max_op_steps + 1;
     };
     const StepBounds caps{cap_for(true), cap_for(false)};
-    TransitionSystem::Effects effects{.skip_idle = options_.skip_idle};
+    TransitionSystem::Effects effects = options_.effects();
     std::vector<Word> next = system_.follow({}, effects);
     std::vector<Lengths> lengths(graph_.size());
     lengths[0] = effects.lengths;

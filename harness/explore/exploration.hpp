@@ -16,6 +16,9 @@ struct ExploreOptions {
   /// Without loops or a count: take private steps alone. Every sequence of events is still
   /// met, but not every state of the threads.
   bool private_steps = false;
+  /// Without a count, and if the monitor allows: of states that differ by exchanging twins, visit
+  /// one.
+  bool twins = false;
   /// Follow only the strictest monitor states, if the monitor has such an order.
   bool by_inclusion = true;
   bool count = false;
@@ -28,6 +31,10 @@ struct ExploreOptions {
   std::uint64_t longest_trail = std::numeric_limits<std::uint64_t>::max();
   /// True stops the search. Asked between layers, so that the answer does not depend on `jobs`.
   std::function<bool()> enough = {};
+
+  [[nodiscard]] TransitionSystem::Effects effects() const {
+    return {.skip_idle = skip_idle, .sort_twins = twins};
+  }
 };
 
 /// A run that can go on for ever: after `prefix`, the steps of `round` lead back to the same state.
@@ -76,6 +83,7 @@ void explore_in_layers(TransitionSystem& system, const ExploreOptions& options, 
 void explore_breadth_first(TransitionSystem& system, const ExploreOptions& options, Budget& budget,
                            Exploration& result);
 
+/// With twins, a path or a lasso in the result is only a sign that there may be one.
 /// Keeps the steps too, and works out the `Headway` from that graph. If the search has had `enough`
 /// first, the cycles that it has found are still real.
 void explore_cycles(TransitionSystem& system, const ExploreOptions& options, Budget& budget,

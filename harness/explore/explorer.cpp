@@ -67,7 +67,10 @@ Explorer::Explorer(const Problem& problem, const ExplorerOptions& options, Budge
 }
 
 std::unique_ptr<LocalStates> Explorer::new_tables() {
-  return std::make_unique<LocalStates>(runner_.model(), options_.naming);
+  auto tables = std::make_unique<LocalStates>(runner_.model(), options_.naming);
+  // A prefix tells the threads apart.
+  if (options_.reductions.twins && options_.prefix.empty()) tables->look_for_twins();
+  return tables;
 }
 
 TransitionSystem Explorer::system_with(Monitor& monitor) {
@@ -114,6 +117,7 @@ ExploreOptions Explorer::as_allowed(ExploreOptions options) const {
   options.jobs = options_.jobs;
   options.skip_idle = options.skip_idle && options_.reductions.idle_steps && !options.count;
   options.by_inclusion = options_.reductions.inclusion;
+  options.twins = options.twins && !options.count;
   return options;
 }
 
@@ -165,6 +169,10 @@ void Explorer::follow_cycles(ExploreOptions options, Exploration& result) {
   options = as_allowed(std::move(options));
   budget_.begin("states, looking for cycles");
   explore_cycles(system, options, budget_, result);
+  // Among sorted twins, a run to be shown is only suspected.
+  if ((result.stuck || !result.lassos.empty()) && std::exchange(options.twins, false) &&
+      !system.twins().empty())
+    explore_cycles(system, options, budget_, result);
   // A run to be shown should have no idle steps that it can do without.
   if ((result.stuck || !result.lassos.empty()) && system.has_idle_steps() &&
       std::exchange(options.skip_idle, false)) {

@@ -233,9 +233,8 @@ class LayeredSearch final : public Frontier {
     if (options_.trace && !enter_in_trail(record)) return;
     if (options_.count && system_.finished(record))
       worker.final_counts.push_back(record[count_at_]);
-    for (ThreadId t = 0; private_ && t < system_.threads(); ++t) {
-      if (private_->is_next(record, t)) return step(worker, record, t);
-    }
+    if (const ThreadId t = private_ ? private_->first_in(record) : undefined; defined(t))
+      return step(worker, record, t);
     for (ThreadId t = 0; t < system_.threads(); ++t) {
       if (system_.node(record, t).can_step()) step(worker, record, t);
     }
@@ -249,8 +248,9 @@ class LayeredSearch final : public Frontier {
     worker.effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
     // Takes the thread's following private steps too, unless each needs its place in `trail_`.
     while (system_.try_step(next.data(), {t}, worker.effects, miss)) {
-      if (!private_ || options_.trace || !private_->is_next(next.data(), t))
-        return pack(worker, next.data(), t);
+      if (private_ && !options_.trace && private_->is_next(next.data(), t)) continue;
+      if (sorts_twins_ && !system_.sort_twins(next.data(), worker.effects, miss)) break;
+      return pack(worker, next.data(), t);
     }
     worker.deferred.insert(worker.deferred.end(), record, record + stride_);
     worker.deferred.push_back(t);
@@ -290,7 +290,7 @@ class LayeredSearch final : public Frontier {
       record[link_at_] = trail_.enter(record[link_at_]);
       return true;
     }
-    result_.goal = system_.spell_out(trail_.path(record[link_at_]), options_.skip_idle);
+    result_.goal = system_.spell_out(trail_.path(record[link_at_]), options_.effects());
     return false;
   }
 
@@ -324,6 +324,7 @@ class LayeredSearch final : public Frontier {
   int count_at_;
   int link_at_;
   int stride_;
+  bool sorts_twins_ = options_.twins && !system_.twins().empty();
   int rank_ = -1;
   std::deque<Worker> workers_;
   std::vector<std::unique_ptr<RankQueues::Layer>> current_;

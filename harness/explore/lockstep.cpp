@@ -104,8 +104,9 @@ Lockstep::Start Lockstep::catch_up(Frontier& frontier, int shards) {
   if (checkpoint_ == nullptr) return Start::afresh;
   Digest identity;
   identity << system_.digest() << shards;
-  for (const bool flag : {options_.skip_idle, options_.by_inclusion, options_.count,
-                          options_.measure_lengths, options_.trace, options_.private_steps}) {
+  for (const bool flag :
+       {options_.skip_idle, options_.by_inclusion, options_.count, options_.measure_lengths,
+        options_.trace, options_.private_steps, options_.twins}) {
     identity << static_cast<Word>(flag);
   }
   const Words beginning{began, identity.value()};

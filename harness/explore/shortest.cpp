@@ -73,7 +73,7 @@ class RouteSearch {
   }
 
   Route found(Trail::Link link) {
-    return {true, schedule_of(system_.spell_out(trail_.path(link), false))};
+    return {true, schedule_of(system_.spell_out(trail_.path(link), {}))};
   }
 
   TransitionSystem& system_;

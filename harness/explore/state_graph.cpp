@@ -31,8 +31,19 @@ StateGraph::StateGraph(const TransitionSystem& system,
     const std::size_t end = std::min<std::size_t>((piece + 1) * worth_sharing, explored_);
     for (Index from = piece * worth_sharing; from < end; ++from) {
       std::size_t edge = first_edge_[from];
+      const Seats alike = options.twins ? system.first_alike(states_[from]) : own_seats;
+
+      std::array<std::size_t, max_threads> first_edge{};
       system.for_each_turn(states_[from], [&](Turn turn) {
-        TransitionSystem::Effects effects{.skip_idle = options.skip_idle};
+        const std::size_t way =
+            defined(turn.option) ? turn.option : static_cast<int>(turn.spurious);
+        if (way == 0) first_edge[turn.thread] = edge;
+        if (alike[turn.thread] != turn.thread) {
+          edges_[edge] = edges_[first_edge[alike[turn.thread]] + way];
+          edges_[edge++].thread = static_cast<std::uint8_t>(turn.thread);
+          return;
+        }
+        TransitionSystem::Effects effects = options.effects();
         copy_words(states_[from], words, next.data());
         if (!system.try_step(next.data(), turn, effects, miss))
           throw std::logic_error("a step that the search took is not in its tables");
@@ -115,7 +126,17 @@ Path StateGraph::way_to(Index state) const {
 }
 
 std::optional<Lasso> StateGraph::first_cycle(const Test& allowed, const Test& wanted) const {
-  const std::vector<Index> component = components(allowed);
+  return first_cycle_in(components(allowed), allowed, wanted);
+}
+
+std::optional<Lasso> StateGraph::first_cycle(const Test& wanted) const {
+  const Test any = [](Index, const Edge&) { return true; };
+  if (components_.empty()) components_ = components(any);
+  return first_cycle_in(components_, any, wanted);
+}
+
+std::optional<Lasso> StateGraph::first_cycle_in(const std::vector<Index>& component,
+                                                const Test& allowed, const Test& wanted) const {
   const auto stays = [&](Index from, const Edge& edge) {
     return component[from] == component[edge.to] && !edge.spurious && allowed(from, edge);
   };

@@ -44,8 +44,12 @@ class StateGraph {
   /// The nearest cycle of `allowed` edges that begins with a `wanted` one, by its shortest round.
   /// No step goes the spurious way for ever, so such edges are in no cycle.
   [[nodiscard]] std::optional<Lasso> first_cycle(const Test& allowed, const Test& wanted) const;
+  /// The same with every edge allowed, which is quick after the first time.
+  [[nodiscard]] std::optional<Lasso> first_cycle(const Test& wanted) const;
 
  private:
+  [[nodiscard]] std::optional<Lasso> first_cycle_in(const std::vector<Index>& component,
+                                                    const Test& allowed, const Test& wanted) const;
   /// By state: the number of its strongly connected component, over the `allowed` edges.
   [[nodiscard]] std::vector<Index> components(const Test& allowed) const;
   /// Breadth first from `from`, whose own edges must pass `first`, until an edge leads to `to`.
@@ -55,6 +59,8 @@ class StateGraph {
   StateSet states_;
   Index explored_ = 0;
   std::vector<Edge> edges_;
+  /// Over all the edges. Empty until they are needed.
+  mutable std::vector<Index> components_;
   /// By state, and then one past the last edge.
   std::vector<std::size_t> first_edge_{0};
 };

@@ -27,7 +27,7 @@ void Monitor::learn(std::span<const Transition> transitions, int jobs) {
   const std::vector<StateId> reached = advance_all(transitions, jobs);
   for (std::size_t k = 0; k < reached.size(); ++k) {
     const auto& [from, event] = transitions[k];
-    transitions_.emplace(key(from, event), reached[k]);
+    transitions_.add(from, event, reached[k]);
     digest_ << key(from, event) << reached[k];
     largest_state_ = std::max(largest_state_, reached[k]);
   }

@@ -11,7 +11,9 @@
 
 #include "checks/history/numbering.hpp"
 #include "harness/machine/digest.hpp"
+#include "harness/monitors/transition_table.hpp"
 #include "harness/runtime/instance.hpp"
+#include "harness/runtime/same_calls.hpp"
 
 namespace snapcheck {
 
@@ -25,6 +27,30 @@ struct Event {
   /// the event and after it. A broken link can change that, and is an event whose step has no site.
   bool was_abandoned = false;
   bool is_abandoned = false;
+};
+
+/// A search has sorted twins by their nodes. This says where each thread went, up to ties, which
+/// the monitor breaks. It is shown to the monitor as one more kind of event.
+class Sorting {
+ public:
+  Sorting() = default;
+  explicit Sorting(int event) : event_(event) {}
+
+  /// `seat` is the first that is taken by a twin with the same node as `thread`.
+  void set(ThreadId thread, ThreadId seat) { event_ |= (seat ^ thread) << bits * thread; }
+  [[nodiscard]] ThreadId seat_of(ThreadId thread) const {
+    return (event_ >> bits * thread & (max_threads - 1)) ^ thread;
+  }
+  [[nodiscard]] bool leaves_all_in_place() const { return event_ == mark; }
+  [[nodiscard]] int event() const { return event_; }
+  [[nodiscard]] static bool is_one(int event) { return event >= mark; }
+
+ private:
+  static constexpr int bits = 3;
+  static_assert(max_threads == 1 << bits);
+  static constexpr int mark = 1 << 30;
+
+  int event_ = mark;
 };
 
 /// State 0 is the start. A state is made only when a search reaches it, so a monitor can draw its
@@ -50,8 +76,7 @@ class Monitor {
   EventKind classify(Event event);
   /// `undefined` if not worked out yet. Any number of threads may call it between calls of `learn`.
   [[nodiscard]] StateId next(StateId state, EventKind event) const {
-    const auto known = transitions_.find(key(state, event));
-    return known == transitions_.end() ? undefined : known->second;
+    return transitions_.find(state, event);
   }
   /// Works out where `transitions` lead. The result does not depend on `jobs`.
   void learn(std::span<const Transition> transitions, int jobs);
@@ -60,8 +85,7 @@ class Monitor {
   /// Calls `visit(from, event, to)` for each transition worked out so far.
   template <class Visit>
   void for_each_transition(Visit visit) const {
-    for (const auto& [known, to] : transitions_)
-      visit(static_cast<int>(known >> 32), static_cast<int>(known & 0xffff'ffff), to);
+    transitions_.for_each(visit);
   }
   [[nodiscard]] StateId largest_state() const { return largest_state_; }
 
@@ -75,6 +99,14 @@ class Monitor {
   [[nodiscard]] virtual bool is_stricter(StateId /*state*/, StateId /*other*/) const {
     return false;
   }
+  /// Whether it treats twins alike, and can be shown a `Sorting`. State 0 need never be.
+  [[nodiscard]] virtual bool follows_twins() const { return false; }
+  /// Where the threads come from once the ties of `sorting` are broken. Nothing if any way will do.
+  [[nodiscard]] virtual std::optional<Seats> seats_after(StateId /*state*/,
+                                                         Sorting /*sorting*/) const {
+    return std::nullopt;
+  }
+
   /// Whether a search for a schedule may stop here.
   [[nodiscard]] virtual bool is_goal(StateId /*state*/) { return false; }
   /// Whether `state` is right about `history`, a real, finished run that led to it.
@@ -101,7 +133,7 @@ class Monitor {
   StateId largest_state_ = 0;
   Digest digest_;
   absl::flat_hash_map<std::vector<Value>, EventKind> kinds_;
-  absl::flat_hash_map<std::uint64_t, StateId> transitions_;
+  TransitionTable transitions_;
 };
 
 /// A monitor whose transitions are so cheap that they are worked out one by one.
@@ -118,6 +150,8 @@ class SimpleMonitor : public Monitor {
 class BlindMonitor final : public SimpleMonitor {
  public:
   using SimpleMonitor::SimpleMonitor;
+
+  [[nodiscard]] bool follows_twins() const override { return true; }
 
  private:
   [[nodiscard]] Interest interest(const Event&) const override { return Interest::none; }

@@ -47,7 +47,53 @@ OpId ResultMonitor::filed_under(const Event& event) const {
   return static_cast<int>(alike - ops_.begin());
 }
 
+/// Twins with the same node go in order of what the monitor knows of each. That need not tell all
+/// apart: a state that is left unsorted only costs time.
+std::optional<Seats> ResultMonitor::seats_after(StateId state, Sorting sorting) const {
+  const State& known = states_[state];
+  std::array<std::tuple<ThreadId, Outcome, std::uint64_t>, max_threads> keys;
+  auto result = known.outcome.begin();
+  for (const Operation& op : ops_) {
+    if (op.has_result() && !endless_) std::get<Outcome>(keys[op.thread]).push_back(*result++);
+  }
+  Seats from = own_seats;
+  for (ThreadGroup group : same_calls_) {
+    for (const ThreadId t : group) {
+      auto& [seat, outcome, effects] = keys[t];
+      seat = sorting.seat_of(t);
+      for (const Way& way : known.ways.ways) {
+        // A sum, so that the order of the ways does not matter.
+        const std::uint64_t mixed =
+            (way.state * std::uint64_t{65537} + way.effect[t]) * 0x9e3779b97f4a7c15;
+        effects += mixed ^ mixed >> 29;
+      }
+    }
+    const ThreadGroup seats = group;
+    std::ranges::stable_sort(group, [&](ThreadId x, ThreadId y) { return keys[x] < keys[y]; });
+    for (std::size_t k = 0; k < group.size(); ++k) from[seats[k]] = group[k];
+  }
+  return from;
+}
+
+ResultMonitor::State ResultMonitor::reseated(const State& state, const Seats& from) const {
+  const Scenario& scenario = instance.problem().scenario;
+  State moved{state.ways, exchanged(state.outcome, scenario, from), state.returned};
+  for (ThreadId t = 0; t < scenario.threads(); ++t) {
+    moved.ways.running[t] = counterpart(scenario, state.ways.running[from[t]], t);
+    for (std::size_t k = 0; k < state.ways.ways.size(); ++k)
+      moved.ways.ways[k].effect[t] = state.ways.ways[k].effect[from[t]];
+  }
+  std::sort(moved.ways.ways.begin(), moved.ways.ways.end());
+  return moved;
+}
+
 Monitor::StateId ResultMonitor::advance(StateId from, EventKind kind) {
+  if (Sorting::is_one(kind)) {
+    const Seats seats = seats_after(from, Sorting(kind)).value_or(own_seats);
+    const auto [known, fresh] = reseatings_.try_emplace({from, seats}, from);
+    if (fresh && seats != own_seats) known->second = id_of(reseated(states_[from], seats));
+    return known->second;
+  }
   const Event& event = events[kind];
   const OpId op = event.step.op;
   State state = states_[from];

@@ -38,6 +38,8 @@ class ResultMonitor final : public SimpleMonitor {
   /// Each `Way` evolves independently. So of two states that differ only in their ways, the state
   /// with a subset runs out of ways no later.
   [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
+  [[nodiscard]] bool follows_twins() const override { return true; }
+  [[nodiscard]] std::optional<Seats> seats_after(StateId state, Sorting sorting) const override;
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 
  private:
@@ -64,9 +66,11 @@ class ResultMonitor final : public SimpleMonitor {
   [[nodiscard]] Interest interest(const Event& event) const override;
   [[nodiscard]] OpId filed_under(const Event& event) const override;
   StateId advance(StateId from, EventKind kind) override;
+  [[nodiscard]] State reseated(const State& state, const Seats& from) const;
   StateId id_of(const State& state);
 
   Operations ops_;
+  ThreadGroups same_calls_ = same_calls(instance.problem().scenario);
   Specification& specification_;
   bool endless_;
   bool linearizability_;
@@ -75,6 +79,8 @@ class ResultMonitor final : public SimpleMonitor {
   std::vector<bool> inert_;
   LinearizationTracker tracker_;
   Numbering<State> states_;
+  /// Many a `Sorting` comes to the same.
+  absl::flat_hash_map<std::pair<StateId, Seats>, StateId> reseatings_;
   std::vector<WaySet> way_sets_;
   /// A family is a `State` with its ways left out.
   Numbering<State> families_;

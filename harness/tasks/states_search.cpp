@@ -124,6 +124,7 @@ class StatesSearch {
 
   void note_results(const ResultMonitor& monitor, const Exploration& found) {
     judgement_.outcomes = monitor.outcomes();
+    add_exchanged(judgement_.outcomes, judgement_.problem.scenario, explorer_.tables().twins());
     judgement_.longest = found.longest;
     judgement_.all_outcomes = found.covered;
     judgement_.spins = found.spins;
@@ -197,7 +198,7 @@ class StatesSearch {
   /// Calls `keep` however the search ends.
   void explore(Monitor& monitor, ExploreOptions how, Exploration& found,
                const std::function<void()>& keep) {
-    how.private_steps = true;
+    how.private_steps = how.twins = true;
     const auto finish = [&] {
       judgement_.states = settled_states_ + found.states;
       covered_ = found.covered;

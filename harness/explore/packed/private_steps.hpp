@@ -33,12 +33,34 @@ class PrivateSteps {
 
   /// Whether a thread's next step is private. Any number of threads may call it.
   [[nodiscard]] bool is_next(const Word* state, ThreadId t) const {
-    const Node& node = system_.node(state, t);
+    return is_next(state, nodes_in(state), t);
+  }
+
+  /// The first thread whose next step is, or `undefined`.
+  [[nodiscard]] ThreadId first_in(const Word* state) const {
+    const Nodes nodes = nodes_in(state);
+    for (ThreadId t = 0; t < system_.threads(); ++t) {
+      if (is_next(state, nodes, t)) return t;
+    }
+    return undefined;
+  }
+
+ private:
+  using Nodes = std::array<const Node*, max_threads>;
+
+  [[nodiscard, gnu::always_inline]] Nodes nodes_in(const Word* state) const {
+    Nodes nodes;
+    for (ThreadId t = 0; t < system_.threads(); ++t) nodes[t] = &system_.node(state, t);
+    return nodes;
+  }
+
+  [[nodiscard, gnu::always_inline]] bool is_next(const Word* state, const Nodes& nodes,
+                                                 ThreadId t) const {
+    const Node& node = *nodes[t];
     if (!node.can_step()) return false;
     Uses others = 0;
-    for (ThreadId u = 0; u < system_.threads(); ++u) {
-      if (u != t) others |= still_to_come_[index(system_.node(state, u).within, node.reg)];
-    }
+    for (ThreadId u = 0; u < system_.threads(); ++u)
+      others |= u == t ? 0 : still_to_come_[index(nodes[u]->within, node.reg)];
     if ((others & written) != 0) return false;
     const ValueId value = system_.value(state, node.reg);
     const Move* move =
@@ -51,7 +73,6 @@ class PrivateSteps {
     return others == 0 || !changes;
   }
 
- private:
   using Uses = std::uint8_t;
   static constexpr Uses touched = 1;
   static constexpr Uses written = 2;

@@ -32,9 +32,11 @@ struct Reductions {
   bool private_steps = true;
   /// Under `rc11`: drop a branch in which a thread spins on a value that has been overwritten.
   bool spinners = true;
+  /// Of the states or executions that differ only by exchanging twins, visit one.
+  bool twins = true;
 
   [[nodiscard]] static constexpr Reductions none() {
-    return {false, false, false, false, false, false, 0, false, false, false, false, false};
+    return {false, false, false, false, false, false, 0, false, false, false, false, false, false};
   }
 };
 

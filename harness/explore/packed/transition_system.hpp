@@ -77,6 +77,8 @@ class TransitionSystem {
   struct Effects {
     /// Take idle steps along with the step that leads to them.
     bool skip_idle = false;
+    /// End each step by sorting the twins, so that states which differ only in their order are one.
+    bool sort_twins = false;
     /// Raised by each step taken, and cleared by a return.
     Lengths lengths = {};
     StepBounds longest = {0, 0};
@@ -84,6 +86,8 @@ class TransitionSystem {
     bool returned = false;
     /// If set, it receives each step taken.
     Path* path = nullptr;
+    /// For `path`: by seat, the thread that the sorting of twins has brought there.
+    Seats seats = own_seats;
   };
 
   /// Whether a step keeps its `Effects` up to date.
@@ -107,8 +111,10 @@ class TransitionSystem {
 
   /// The state after the prefix and then these steps. It means nothing if `outgrown`.
   [[nodiscard]] std::vector<Word> follow(const Path& steps, Effects& effects);
-  /// The prefix and then `steps`, with any idle steps that were skipped put back in.
-  [[nodiscard]] Path spell_out(const Path& steps, bool skipped_idle);
+  /// The prefix and then `steps`, which were taken as `how` says, as steps of the real threads. Any
+  /// idle
+  /// steps that were skipped are put back in.
+  [[nodiscard]] Path spell_out(const Path& steps, Effects how);
   [[nodiscard]] const Node& node(const Word* state, ThreadId t) const {
     return tables_->nodes[thread_fields_[t].get(state)];
   }
@@ -147,6 +153,13 @@ class TransitionSystem {
   /// threads may call it between calls of `step`.
   template <Record record = Record::everything>
   [[gnu::always_inline]] bool try_step(Word* state, Turn turn, Effects& effects, Miss& miss) const;
+  /// The threads that `sort_twins` exchanges. If some turn out to differ, the system is `outgrown`.
+  [[nodiscard]] const ThreadGroups& twins() const { return twins_; }
+  /// By thread: a twin before it that nothing tells it from, so that their steps lead to the same
+  /// sorted states. Otherwise the thread itself.
+  [[nodiscard]] Seats first_alike(const Word* state) const;
+  /// What `Effects::sort_twins` adds to `try_step`.
+  bool sort_twins(Word* state, Effects& effects, Miss& miss) const;
   /// As `try_step`, but learns what is missing. False if the system is `outgrown`.
   [[nodiscard]] bool step(const Word* from, Turn turn, Word* to, Effects& effects);
 
@@ -158,7 +171,8 @@ class TransitionSystem {
   }
 
   [[nodiscard]] bool outgrown() const { return outgrown_; }
-  /// If a field was outgrown, makes room and returns true. All packed states are then void.
+  /// If a field was outgrown, or twins were found to differ, makes room and returns true. All
+  /// packed states are then void.
   bool widen();
 
  private:
@@ -180,7 +194,13 @@ class TransitionSystem {
   void lay_out();
   void learn_of_a_thread(const Miss& miss);
   void make_room(int& bits, int value);
+  /// The number of the first node of the k-th thread of a group of twins. They count alike from
+  /// there.
+  [[nodiscard]] int first_node(const ThreadGroup& group, int k) const {
+    return tables_ == &minimized_ ? thread_fields_[group[k]].base : k;
+  }
   void digest_tables();
+  [[nodiscard]] bool have_one_table(const ThreadGroup& group) const;
   template <Record record>
   [[gnu::always_inline]] void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;
 
@@ -192,6 +212,7 @@ class TransitionSystem {
   int threads_;
   Path prefix_;
   RegisterSet linkable_;
+  ThreadGroups twins_;
   bool outgrown_ = false;
   std::string fault_;
   const Site* long_loop_ = nullptr;
@@ -218,7 +239,7 @@ inline void TransitionSystem::settle(Word* state, ThreadId t, NodeId id, Effects
     id = tables_->moves[tables_->nodes[id].first_move].to;
     if (record == Record::nothing) continue;
     effects.lengths.set(t, effects.lengths[t] + 1);
-    if (effects.path != nullptr) effects.path->push_back({t});
+    if (effects.path != nullptr) effects.path->push_back({effects.seats[t]});
   }
   thread_fields_[t].set(state, id);
 }
@@ -237,7 +258,8 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
   };
   const ThreadId t = turn.thread;
   NodeId from = thread_fields_[t].get(state);
-  if (record == Record::everything && effects.path != nullptr) effects.path->push_back(turn);
+  if (record == Record::everything && effects.path != nullptr)
+    effects.path->push_back({effects.seats[t], turn.option, turn.spurious});
   if (defined(turn.option)) {
     const Move* start = tables_->known_move(tables_->nodes[from], turn.option);
     if (start == nullptr) return missing({Miss::move, from, turn.option});
@@ -287,7 +309,8 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
     }
   }
 
-  return !defined(move.event) || show_monitor(move.event);
+  return (!defined(move.event) || show_monitor(move.event)) &&
+         (!effects.sort_twins || twins_.empty() || sort_twins(state, effects, miss));
 }
 
 }  // namespace snapcheck

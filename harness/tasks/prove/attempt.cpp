@@ -31,7 +31,7 @@ class EndlessSearch {
   }
 
   void run() {
-    ExploreOptions how{.measure_lengths = wanted(wait_free_id) != nullptr};
+    ExploreOptions how{.twins = true, .measure_lengths = wanted(wait_free_id) != nullptr};
     for (const Property* property : options_.wanted) {
       if (const auto condition = progress_of(*property)) how.lassos.insert(*condition);
     }
@@ -133,7 +133,7 @@ class EndlessSearch {
     if (!found.goal) return;
     Exploration best;
     const std::string stop = found.shortest ? "" : within_limits([&] {
-      explorer_.explore(monitor, {.skip_idle = false, .trace = true}, best);
+      explorer_.explore(monitor, {.skip_idle = false, .twins = true, .trace = true}, best);
     });
     const Path& path = best.goal ? *best.goal : *found.goal;
     if (path.empty()) {

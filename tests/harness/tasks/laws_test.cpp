@@ -92,10 +92,11 @@ TEST_F(Laws, NoReductionSearchOrNumberOfJobsChangesAVerdict) {
     const auto truth = answer(problem, {.explorer = {Reductions::none()}});
     const Reductions at_once{.minimize_after = 0};
     Reductions all_but_one = at_once;
-    constexpr std::array switches{
-        &Reductions::leftovers,   &Reductions::minimize,      &Reductions::idle_steps,
-        &Reductions::values,      &Reductions::inclusion,     &Reductions::foresight,
-        &Reductions::dead_values, &Reductions::private_steps, &Reductions::spinners};
+    constexpr std::array switches{&Reductions::leftovers,   &Reductions::minimize,
+                                  &Reductions::idle_steps,  &Reductions::values,
+                                  &Reductions::inclusion,   &Reductions::foresight,
+                                  &Reductions::dead_values, &Reductions::private_steps,
+                                  &Reductions::spinners,    &Reductions::twins};
     all_but_one.*switches[between(random, 0, switches.size() - 1)] = false;
     for (const CheckOptions& options :
          std::vector<CheckOptions>{{},
