@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <ranges>
 
 #include "checks/consistency/key_groups.hpp"
 #include "checks/consistency/key_shortcuts.hpp"
@@ -208,7 +207,7 @@ Refutation refute_keys(Operations ops, int keys, Value initial, OpId stuck_at) {
   for (const KeyAccess& access : accesses_of(ops[stuck_at])) {
     if (access.kind != KeyAccess::Kind::write && !ops[stuck_at].failed) read.insert(access.key);
   }
-  for (const OpId id : std::views::reverse(group.ids)) {
+  for (const OpId id : std::vector(group.ids.rbegin(), group.ids.rend())) {
     const Operation& op = ops[id];
     if (op.failed || !op.span.returns_before(ops[stuck_at].span) || !may_write(op)) continue;
     std::size_t replaced = 0;

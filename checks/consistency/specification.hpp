@@ -42,6 +42,10 @@ class Specification {
 
   /// Whether it is known that any two of its states can be told apart.
   [[nodiscard]] virtual bool is_minimal() const { return false; }
+  /// Whether `apply` would have to run a user's code, which only the main thread may do.
+  [[nodiscard]] virtual bool would_run_code(State /*state*/, const Operation& /*op*/) const {
+    return false;
+  }
   /// Whether some effect so far has depended on which thread made the call.
   [[nodiscard]] virtual bool tells_threads_apart() const { return false; }
 

@@ -256,11 +256,12 @@ class CallOrderSearch {
 }  // namespace
 
 const std::optional<LegalOrders::Blocks>& LegalOrders::keeping(const CallOrders& orders) {
-  const auto [entry, fresh] = known_.try_emplace(orders);
-  if (!fresh) return entry->second;
-  if (const auto order = legal_order(ops, specification_, in_program_order(ops, orders)))
-    entry->second = blocks_of(*order, ops, specification_);
-  return entry->second;
+  if (const auto known = known_.find(orders); known != known_.end()) return known->second;
+  // The specification may throw, so nothing is entered before the answer is there.
+  const auto order = legal_order(ops, specification_, in_program_order(ops, orders));
+  return known_
+      .emplace(orders, order ? std::optional(blocks_of(*order, ops, specification_)) : std::nullopt)
+      .first->second;
 }
 
 bool allows(const ExecutionGraph& graph, const CallOrders& orders) {

@@ -13,6 +13,7 @@ class OwnSpecification final : public Specification {
   /// A call that would wait or crash gets `no_return`, so no order can have it there. Throws
   /// `Fault`.
   [[nodiscard]] Effect apply(State state, const Operation& op) override;
+  [[nodiscard]] bool would_run_code(State, const Operation&) const override { return true; }
   [[nodiscard]] bool tells_threads_apart() const override { return true; }
 
  private:

@@ -24,6 +24,10 @@ class ClassSpecification final : public Specification {
 
   /// Throws `Fault` if the class misbehaves.
   [[nodiscard]] Effect apply(State state, const Operation& op) override;
+  [[nodiscard]] bool would_run_code(State state, const Operation& op) const override {
+    return !effects_.contains(Question{state, op.method, op.arguments, undefined}) &&
+           !effects_.contains(Question{state, op.method, op.arguments, op.thread});
+  }
   [[nodiscard]] bool tells_threads_apart() const override { return tells_threads_apart_; }
 
  private:

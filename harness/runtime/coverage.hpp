@@ -17,7 +17,7 @@ namespace snapcheck {
 
 class Covered {
   friend class Explorer;
-  friend class Enumeration;
+  friend class Pass;
   friend class RelacyExplorer;
   friend class WholeRuns;
 

@@ -22,6 +22,8 @@ struct CheckOptions {
   /// `--memory` may name labels that this scenario never meets.
   bool any_labels = false;
   RouteOptions route = {};
+  /// For `rc11`: the size of the branches that the jobs share. Tests make it small.
+  std::uint64_t branch_events = 250'000;
   /// For `bound`.
   unsigned preemptions = 2;
   /// For `random` and `pct`.

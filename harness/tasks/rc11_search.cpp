@@ -9,7 +9,8 @@
 #include "harness/tasks/searches.hpp"
 #include "harness/threads/seating.hpp"
 #include "harness/weak/arrangement.hpp"
-#include "harness/weak/enumeration.hpp"
+#include "harness/weak/pass.hpp"
+#include "harness/weak/results_judge.hpp"
 
 namespace snapcheck {
 namespace {
@@ -60,11 +61,12 @@ struct Candidate {
   }
 };
 
-class Rc11Search final : Enumeration::Observer {
+class Rc11Search final : PassObserver {
  public:
   Rc11Search(const CheckOptions& options, Budget& budget, Judgement& judgement)
       : options_(options), budget_(budget), judgement_(judgement), runner_(judgement.problem) {
     judgement.layout = runner_.instance().layout();
+    if (options.explorer.reductions.twins && !options.count) locals_.look_for_twins();
   }
 
   void run() {
@@ -104,24 +106,24 @@ class Rc11Search final : Enumeration::Observer {
     sample_fault_ = std::current_exception();
   }
 
-  Enumeration::Result enumerate(bool cut_rounds) {
+  PassResult enumerate(bool cut_rounds) {
     const Reductions& reductions = options_.explorer.reductions;
     budget_.begin("events");
     while (true) {
       if (cut_rounds) judgement_.executions_met = 0;
       first_violation_at_.reset();
-      Enumeration::Result found =
-          Enumeration(locals_, foresight_, {reductions.foresight, cut_rounds, reductions.spinners},
-                      *this, budget_)
-              .run();
+      const Enumeration::Options how{reductions.foresight, cut_rounds, reductions.spinners,
+                                     locals_.twins(), options_.branch_events};
+      PassResult found = run_pass(locals_, foresight_, how, *this, options_.explorer.jobs, budget_);
       if (judgement_.load_buffering.empty()) judgement_.load_buffering = found.load_buffering;
       if (found.counts) return found;
-      if (is_decided()) return {.longest = found.longest};
+      if (is_decided()) return {{.longest = found.longest}};
     }
   }
 
   void search() {
-    const Enumeration::Result found = enumerate(true);
+    const PassResult found = enumerate(true);
+    add_exchanged(judgement_.outcomes, judgement_.problem.scenario, locals_.twins());
     judgement_.shortfall = found.gap;
     judgement_.longest = found.longest;
     judgement_.spins = found.cut_a_round;
@@ -154,7 +156,7 @@ class Rc11Search final : Enumeration::Observer {
     PropertyResult* wait_free = judgement_.find(wait_free_id);
     if (wait_free == nullptr || broken_.contains(wait_free_id) || is_decided()) return;
     measuring_ = true;
-    const Enumeration::Result found = enumerate(false);
+    const PassResult found = enumerate(false);
     judgement_.longest = found.longest;
     if (broken_.contains(wait_free_id)) return;
     if (!found.gap.empty()) judgement_.shortfall = found.gap;
@@ -162,35 +164,67 @@ class Rc11Search final : Enumeration::Observer {
     wait_free->covered = found.covered;
   }
 
-  void complete(const PartialExecution& execution) override {
-    if (measuring_) return;
-    ++judgement_.executions_met;
-    LegalOrders& legal = legal_orders_of(execution);
-    if (!legal.keeping({}))
-      note(sequentially_consistent_id, execution, [&] { return whole(execution); });
-    const auto known = broken_.find(linearizable_id);
-    if (asks_linearizable_ && (known == broken_.end() || known->second.offered < most_candidates) &&
-        refuting_orders(execution.graph(), legal, poll_)) {
-      note(linearizable_id, execution, [&] { return whole(execution); });
-    }
+  /// Whether a run that breaks a property would still be looked at.
+  [[nodiscard]] bool seeks(std::string_view id) const {
+    const auto known = broken_.find(id);
+    return judgement_.find(id) != nullptr &&
+           (known == broken_.end() || known->second.offered < most_candidates);
   }
 
-  LegalOrders& legal_orders_of(const PartialExecution& execution) {
-    if (const auto known = legal_orders_.find(execution.results()); known != legal_orders_.end())
-      return known->second;
-    History history = runner_.instance().blank_history();
-    for (OpId op = 0; op < history.op_count(); ++op) {
-      history.ops[op].span = {0, 0};
-      history.ops[op].result = *execution.results()[op];
-    }
-    judgement_.outcomes.insert(outcome_of(history));
-    // They are only remembered answers, and must not fill memory.
-    constexpr std::size_t most_remembered = 100'000;
-    if (legal_orders_.size() == most_remembered) legal_orders_.clear();
-    return legal_orders_
-        .try_emplace(execution.results(), std::move(history.ops), *history.specification)
-        .first->second;
+  /// Calls `broken` with each property of results that the execution breaks, of those still sought.
+  template <class Broken>
+  void judge_results(const PartialExecution& execution, LegalOrders& legal, Broken broken) const {
+    if (!legal.keeping({}) && seeks(sequentially_consistent_id)) broken(sequentially_consistent_id);
+    if (asks_linearizable_ && (broken_.empty() || seeks(linearizable_id)) &&
+        refuting_orders(execution.graph(), legal, poll_))
+      broken(linearizable_id);
   }
+
+  void complete(const PartialExecution& execution, std::uint64_t count) override {
+    if (measuring_) return;
+    judgement_.executions_met += count;
+    judge_results(
+        execution, judge_.legal_orders_of(execution, judgement_.outcomes),
+        [&](std::string_view id) { note(id, execution, [&] { return whole(execution); }); });
+  }
+
+  /// It only counts executions and gathers outcomes.
+  class Counter final : public Deputy {
+   public:
+    explicit Counter(Rc11Search& search) : search_(search) {}
+
+    void complete(const PartialExecution& execution, std::uint64_t count) override {
+      if (search_.measuring_) return;
+      executions_ += count;
+      search_.judge_results(execution, judge_.legal_orders_of(execution, outcomes_),
+                            [](std::string_view) { throw Unlearned{}; });
+    }
+    void race(const PartialExecution&, StepId) override { throw Unlearned{}; }
+    void overrun(const PartialExecution&) override {
+      if (search_.seeks(wait_free_id)) throw Unlearned{};
+    }
+    void fault(const PartialExecution&, const std::string&) override { throw Unlearned{}; }
+    void deadlock(const PartialExecution&) override { throw Unlearned{}; }
+
+    std::function<void()> hand_in() override {
+      judge_.begin_anew();
+      return [&judgement = search_.judgement_, executions = std::exchange(executions_, 0),
+              outcomes = std::exchange(outcomes_, {})]() mutable {
+        judgement.executions_met += executions;
+        judgement.outcomes.merge(outcomes);
+      };
+    }
+
+   private:
+    Rc11Search& search_;
+    SharedSpecification specification_{search_.runner_.instance().specification(),
+                                       search_.specification_turn_};
+    ResultsJudge judge_{search_.judgement_.problem.scenario, specification_};
+    std::uint64_t executions_ = 0;
+    std::set<Outcome> outcomes_;
+  };
+
+  std::unique_ptr<Deputy> deputy() override { return std::make_unique<Counter>(*this); }
 
   void race(const PartialExecution& execution, StepId other) override {
     broken_[race_free_id].offer(execution, [&] {
@@ -282,8 +316,8 @@ class Rc11Search final : Enumeration::Observer {
   Foresight foresight_{locals_};
   std::map<Outcome, Script> samples_;
   std::exception_ptr sample_fault_;
-  /// By the results of all the operations.
-  absl::node_hash_map<std::vector<const Cells*>, LegalOrders> legal_orders_;
+  ResultsJudge judge_{judgement_.problem.scenario, runner_.instance().specification()};
+  std::mutex specification_turn_;
   bool asks_linearizable_ = judgement_.find(linearizable_id) != nullptr;
   Poll poll_ = budget_.poller();
   /// By property. A race is noted even if it was not asked about.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "checks/weak/races.hpp"
+#include "harness/runtime/coverage.hpp"
 #include "harness/weak/load_buffering.hpp"
 
 namespace snapcheck {
@@ -10,47 +11,53 @@ namespace {
 
 /// Each event is a level of recursion.
 constexpr int most_events = 4000;
-/// Once a search has a gap and cannot pass, it tries only this many more events for a violation.
-constexpr std::uint64_t work_past_a_gap = 3'000'000;
-
 }  // namespace
 
-Enumeration::Enumeration(LocalStates& locals, Foresight& foresight, Options options,
-                         Observer& observer, Budget& budget)
+Enumeration::Enumeration(LocalStates& locals, Foresight& foresight, const Options& options,
+                         Observer& observer)
     : locals_(locals),
       scenario_(locals.instance().problem().scenario),
       bounds_(locals.instance().problem().bounds()),
       foresight_(foresight),
       options_(options),
       observer_(observer),
-      budget_(budget),
       execution_(locals),
+      twins_(options.twins),
       thread_count_(scenario_.threads()) {
   for (RegisterId reg = 0; reg < locals.instance().register_count(); ++reg)
     plain_[reg] = locals.instance().info(reg).kind == RegisterKind::plain;
 }
 
-Enumeration::Result Enumeration::run() {
-  for (ThreadId t = 0; t < thread_count_; ++t) {
-    if (const std::string fault(execution_.state_of(t).fault); !fault.empty())
-      throw Fault(fault, Schedule{});
-  }
-  result_.gap = gap_in_search(nullptr);
-  foresight_.begin_pass();
+void Enumeration::Result::add(const Result& later) {
+  if (gap.empty()) gap = later.gap;
+  cut_a_round = cut_a_round || later.cut_a_round;
+  if (endless_wait == nullptr) endless_wait = later.endless_wait;
+  if (load_buffering.empty()) load_buffering = later.load_buffering;
+  longest = {std::max(longest.write, later.longest.write),
+             std::max(longest.scan, later.longest.scan)};
+  work += later.work;
+}
+
+Enumeration::Result Enumeration::run(const Branch& branch, std::uint64_t quota,
+                                     std::vector<Branch>& rest, const Enough& enough) {
+  quota_ = quota;
+  rest_ = &rest;
+  enough_ = &enough;
+  for (const Choice& choice : branch.choices) take(choice);
+  threads_ = branch.threads;
   explore();
-  result_.counts = foresight_.stood();
-  if (result_.counts && !stopping_) result_.covered = Covered::unless(result_.gap);
   return result_;
 }
 
 void Enumeration::explore() {
+  if (result_.work >= quota_) return rest_->push_back({choices_, threads_});
   const ExecutionGraph& graph = execution_.graph();
   std::array<StepId, max_threads> wanted;
   ThreadId t = 0;
   bool over = false;
   for (; t < thread_count_ && !over && !stopping_; ++t) {
     wanted[t] = threads_[t].wants;
-    if (!is_active(t)) continue;
+    if (!is_active(t) || is_held_back(t)) continue;
     const Action& action = execution_.state_of(t).next;
     if (action.access == Access::fence) {
       step(t, 0);
@@ -61,7 +68,9 @@ void Enumeration::explore() {
     const int oldest = graph.oldest_visible(t, action.reg);
     for (auto place = static_cast<int>(graph.stores(action.reg).size()) - 1; place >= oldest;
          --place) {
-      if (graph.stores(action.reg)[place] >= wanted[t] && !stopping_) step(t, place);
+      if (graph.stores(action.reg)[place] >= wanted[t] && !stopping_ &&
+          twins_.allows(graph, t, action.reg, place))
+        step(t, place);
     }
     over = action.access == Access::write || !may_be_served(t);
     threads_[t].wants = graph.size();
@@ -70,11 +79,21 @@ void Enumeration::explore() {
   while (t-- > 0) threads_[t].wants = wanted[t];
 }
 
+bool Enumeration::is_held_back(ThreadId t) const {
+  const ThreadSet level = twins_.level_with(t);
+  for (ThreadId twin = 0; twin < t && level.any(); ++twin) {
+    if (level[twin] && is_active(twin)) return true;
+  }
+  return false;
+}
+
+/// A twin that is held back can store nothing before the one that holds it has moved.
 bool Enumeration::may_be_served(ThreadId t) const {
   const RegisterId reg = execution_.state_of(t).next.reg;
   for (ThreadId other = 0; other < thread_count_; ++other) {
     if (other != t && is_active(other) &&
-        (!options_.foresee || foresight_.may_store(execution_.state_of(other).op, reg))) {
+        (!options_.foresee || foresight_.may_store(execution_.state_of(other).op, reg)) &&
+        !is_held_back(other)) {
       return true;
     }
   }
@@ -84,6 +103,13 @@ bool Enumeration::may_be_served(ThreadId t) const {
 void Enumeration::step(ThreadId t, int place) {
   step(t, place, false);
   if (execution_.state_of(t).next.is_fickle && !stopping_) step(t, place, true);
+}
+
+bool Enumeration::take(const Choice& choice) {
+  if (!execution_.extend(choice.thread, choice.place, choice.spurious)) return false;
+  twins_.push(execution_.graph(), choice.wanted);
+  choices_.push_back(choice);
+  return true;
 }
 
 void Enumeration::look_for_a_race() {
@@ -100,13 +126,9 @@ void Enumeration::look_for_a_race() {
 }
 
 void Enumeration::step(ThreadId t, int place, bool spurious) {
-  if (++work_ % 1024 == 0) {
-    budget_.spend(1024);
-    stopping_ = foresight_.gave_way() || observer_.enough(work_) ||
-                (!result_.gap.empty() && work_ > work_at_gap_ + work_past_a_gap);
-  }
+  if (++result_.work % 1024 == 0) stopping_ = (*enough_)(result_);
   const OpId op = execution_.state_of(t).op;
-  if (!execution_.extend(t, place, spurious)) return;
+  if (!take({t, place, spurious, threads_[t].wants})) return;
   const Thread before = std::exchange(threads_[t], {});
   const PartialExecution::Taken& taken = execution_[execution_.last()];
   const RegisterId reg = taken.action->reg;
@@ -137,14 +159,14 @@ void Enumeration::step(ThreadId t, int place, bool spurious) {
   const bool may_be_stale = taken_changed_memory || threads_[t].standing == Thread::spinning;
   if (!may_be_stale || !has_stale_spinner()) explore();
   threads_[t] = before;
+  choices_.pop_back();
+  twins_.pop(t);
   execution_.retract();
 }
 
 void Enumeration::give_up(ThreadId t, std::string gap) {
   threads_[t].standing = Thread::given_up;
-  if (!result_.gap.empty()) return;
-  result_.gap = std::move(gap);
-  work_at_gap_ = work_;
+  if (result_.gap.empty()) result_.gap = std::move(gap);
 }
 
 void Enumeration::look_back(ThreadId t) {
@@ -262,7 +284,7 @@ void Enumeration::at_an_end() {
     if (is_stale(thread)) return;
     spins = true;
   }
-  spins ? observer_.deadlock(execution_) : observer_.complete(execution_);
+  spins ? observer_.deadlock(execution_) : observer_.complete(execution_, twins_.copies());
 }
 
 bool Enumeration::has_stale_spinner() const {

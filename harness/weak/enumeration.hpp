@@ -17,11 +17,10 @@
 // branch is dropped: another branch has the same steps without that round.
 #pragma once
 
-#include "harness/machine/budget.hpp"
-#include "harness/runtime/coverage.hpp"
 #include "harness/weak/foresight.hpp"
 #include "harness/weak/partial_execution.hpp"
 #include "harness/weak/round.hpp"
+#include "harness/weak/twin_order.hpp"
 
 namespace snapcheck {
 
@@ -29,8 +28,8 @@ class Enumeration {
  public:
   /// Each callback is given the execution built so far.
   struct Observer {
-    /// Every thread has finished.
-    virtual void complete(const PartialExecution& execution) = 0;
+    /// Every thread has finished. With its twins exchanged, it stands for `count` executions.
+    virtual void complete(const PartialExecution& execution, std::uint64_t count) = 0;
     /// The latest event is in a data race with `other`.
     virtual void race(const PartialExecution& execution, StepId other) = 0;
     /// The latest event takes its operation past the model's bound.
@@ -39,8 +38,6 @@ class Enumeration {
     virtual void fault(const PartialExecution& execution, const std::string& cause) = 0;
     /// The threads that have not finished spin on values that nothing will change.
     virtual void deadlock(const PartialExecution& execution) = 0;
-    /// Asked now and then, with the number of events tried so far.
-    [[nodiscard]] virtual bool enough(std::uint64_t work) = 0;
 
    protected:
     ~Observer() = default;
@@ -53,12 +50,12 @@ class Enumeration {
     /// and a round that can be repeated is repeated until its operation overruns.
     bool cut_rounds = true;
     bool drop_stale_spinners = true;
+    ThreadGroups twins = {};
+    /// The events of one branch, when a long search is cut into branches.
+    std::uint64_t quota = 0;
   };
 
   struct Result {
-    /// False if the pass relied on a prediction of `Foresight` that failed. Only violations stand.
-    bool counts = false;
-    std::optional<Covered> covered = {};
     /// Why some executions were not followed to their end. Empty if all were.
     std::string gap = {};
     /// Whether some round was cut out, so that operations can be longer than `longest`.
@@ -68,15 +65,13 @@ class Enumeration {
     /// The first load-buffering race, in words. Empty if there was none.
     std::string load_buffering = {};
     StepBounds longest = {0, 0};
+    /// The events that were tried.
+    std::uint64_t work = 0;
+
+    /// Takes in what was found after this.
+    void add(const Result& later);
   };
 
-  Enumeration(LocalStates& locals, Foresight& foresight, Options options, Observer& observer,
-              Budget& budget);
-
-  /// One pass.
-  Result run();
-
- private:
   struct Thread {
     enum Standing : std::uint8_t { running, spinning, given_up };
 
@@ -92,10 +87,38 @@ class Enumeration {
     bool is_spurious = false;
   };
 
+  struct Choice {
+    ThreadId thread;
+    int place;
+    bool spurious;
+    /// The thread's `wants` at the time.
+    StepId wanted;
+  };
+
+  /// A point in the search, and so all the executions that go on from it. By default, the start.
+  struct Branch {
+    std::vector<Choice> choices;
+    std::array<Thread, max_threads> threads;
+  };
+
+  /// Asked now and then, with what has been found so far. True ends the search at once.
+  using Enough = std::function<bool(const Result&)>;
+
+  Enumeration(LocalStates& locals, Foresight& foresight, const Options& options,
+              Observer& observer);
+
+  /// Call it once. After about `quota` events it goes no deeper, and puts what is left in `rest`,
+  /// in order.
+  Result run(const Branch& branch, std::uint64_t quota, std::vector<Branch>& rest,
+             const Enough& enough);
+
+ private:
   void explore();
   /// Both ways, if it is fickle.
   void step(ThreadId t, int place);
   void step(ThreadId t, int place, bool spurious);
+  /// False if RC11 forbids it.
+  bool take(const Choice& choice);
   void look_for_a_race();
   /// Decides how a thread goes on after its latest event.
   void look_back(ThreadId t);
@@ -104,6 +127,8 @@ class Enumeration {
   [[nodiscard]] bool has_same_links(StepId first, StepId last) const;
   void repeat_until_overrun(ThreadId t, StepId first);
   void give_up(ThreadId t, std::string gap);
+  /// Whether a twin that has done the same so far must go first.
+  [[nodiscard]] bool is_held_back(ThreadId t) const;
   [[nodiscard]] bool may_be_served(ThreadId t) const;
   void at_an_end();
   [[nodiscard]] bool has_stale_spinner() const;
@@ -118,16 +143,18 @@ class Enumeration {
   const Scenario& scenario_;
   StepBounds bounds_;
   Foresight& foresight_;
-  Options options_;
+  const Options& options_;
   Observer& observer_;
-  Budget& budget_;
   PartialExecution execution_;
+  TwinOrder twins_;
+  std::vector<Choice> choices_;
   int thread_count_;
   std::array<Thread, max_threads> threads_{};
   std::bitset<max_registers> plain_;
   Result result_;
-  std::uint64_t work_ = 0;
-  std::uint64_t work_at_gap_ = 0;
+  std::uint64_t quota_ = 0;
+  std::vector<Branch>* rest_ = nullptr;
+  const Enough* enough_ = nullptr;
   bool stopping_ = false;
 };
 

@@ -22,6 +22,7 @@ std::vector<RegisterSet> Foresight::stores_now_known() const {
 }
 
 void Foresight::note_value(RegisterId reg, ValueId value) {
+  locals_.require_thawed();
   is_stored_[reg].resize(std::max<std::size_t>(is_stored_[reg].size(), value + 1));
   is_stored_[reg][value] = true;
   stored_[reg].push_back(value);
@@ -30,14 +31,16 @@ void Foresight::note_value(RegisterId reg, ValueId value) {
 
 bool Foresight::alike(LocalId x, LocalId y) {
   if (x == y) return true;
+  const auto known = verdicts_.find(Pair(x, y));
+  if (known != verdicts_.end() && (!defined(known->second) || known->second == value_count_))
+    return defined(known->second);
+  locals_.require_thawed();
   const auto [entry, fresh] = verdicts_.try_emplace(Pair(x, y), undefined);
   int& verdict = entry->second;
-  if (fresh || (defined(verdict) && verdict != value_count_)) {
-    // It tries replies that perhaps no execution gives.
-    bool same = false;
-    verdict = trial::run([&] { same = behave_alike({x, y}); }) && same ? value_count_ : undefined;
-    gave_way_ = gave_way_ || (!fresh && !defined(verdict));
-  }
+  // It tries replies that perhaps no execution gives.
+  bool same = false;
+  verdict = trial::run([&] { same = behave_alike({x, y}); }) && same ? value_count_ : undefined;
+  gave_way_ = gave_way_ || (!fresh && !defined(verdict));
   return defined(verdict);
 }
 
@@ -80,6 +83,7 @@ bool Foresight::behave_alike(Pair pair) {
 void Foresight::begin_pass() {
   gave_way_ = false;
   stores_from_ = stores_now_known();
+  twins_ = locals_.twins();
 }
 
 bool Foresight::stood() {
@@ -96,7 +100,7 @@ bool Foresight::stood() {
     value_count_ += locals_.real_code() != nullptr ? 1 : 0;
     for (const auto& [x, y] : relied_on) static_cast<void>(alike(x, y));
   }
-  return !gave_way_;
+  return !gave_way_ && locals_.twins() == twins_;
 }
 
 }  // namespace snapcheck

@@ -1,5 +1,6 @@
 // What the search of RC11 executions needs to know ahead of time: which registers a thread may
-// still write, whether a loop has come back to where it was, and what the cut-out rounds load.
+// still write, whether a loop has come back to where it was, what the cut-out rounds load, and
+// which threads are twins.
 //
 // None of this is known before the search is over, so a pass predicts it from what has been met so
 // far. At the end the pass asks whether its predictions `stood`, and if not it starts again.
@@ -32,7 +33,10 @@ class Foresight {
 
   /// Call this for each load of a round that is cut out. The round began at `head`.
   void note_load_in_a_round(const Site* head, const Action& load) {
-    gave_way_ = round_loads_.try_emplace({head, load.reg}, load.site).second || gave_way_;
+    if (load_in_a_round(head, load.reg) != nullptr) return;
+    locals_.require_thawed();
+    round_loads_[{head, load.reg}] = load.site;
+    gave_way_ = true;
   }
   /// The line at which a cut-out round from `head` loads `reg`. Null if none does.
   [[nodiscard]] const Site* load_in_a_round(const Site* head, RegisterId reg) const {
@@ -42,7 +46,11 @@ class Foresight {
 
   void begin_pass();
   /// Whether a prediction of this pass is already known to be wrong, so the pass will not count.
-  [[nodiscard]] bool gave_way() const { return gave_way_ || stores_now_known() != stores_from_; }
+  [[nodiscard]] bool gave_way() const {
+    return gave_way_ || stores_now_known() != stores_from_ || locals_.twins() != twins_;
+  }
+  /// How many different values have been stored.
+  [[nodiscard]] int value_count() const { return value_count_; }
   /// At the end of a pass: whether all its predictions were right, so that the pass counts.
   [[nodiscard]] bool stood();
 
@@ -56,8 +64,9 @@ class Foresight {
   [[nodiscard]] bool behave_alike(Pair pair);
 
   LocalStates& locals_;
-  /// `stores_now_known()` as it was when the pass began.
+  /// `stores_now_known()` and the twins, as they were when the pass began.
   std::vector<RegisterSet> stores_from_;
+  ThreadGroups twins_;
   /// By register.
   std::vector<std::vector<ValueId>> stored_;
   std::vector<std::vector<bool>> is_stored_;

@@ -16,4 +16,5 @@ expect 1 check jayanti2/single-forward --check linearizable
 expect 3 check jayanti3 "w0=1 w1=2 | scan | scan" --check linearizable --state-limit 300000
 expect 0 check seqlock "w0=1 w1=2 | w0=3 | scan | scan" --count --memory seq-cst
 expect 0 prove jayanti2 "w0 w1 | w0 | scan"
-echo "6 searches, no races"
+expect 0 check left-right "w0=1 w1=2 | scan | scan | scan | scan | scan" --check linearizable
+echo "7 searches, no races"
