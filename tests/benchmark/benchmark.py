@@ -171,6 +171,26 @@ def histories(spin_seconds):
         row(name, result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
 
+def many_readers(spin_seconds):
+    table("Many readers, with two jobs", "model, scenario, options", "executions or states", "time", "memory", "share of SPIN's time")
+    for model, writes, scanners, options in [
+        ("seqlock", "w0=1 w1=2 w0=3 w1=4", 5, []),
+        ("left-right", "w0=1 w1=2", 5, []),
+        ("left-right", "w0=1 w1=2", 4, []),
+        ("left-right", "w0=1 w1=2", 4, ["--no-reduce", "twins"]),
+        ("left-right", "w0=1 w1=2", 6, ["--memory", "all-seq-cst"]),
+    ]:
+        result = check(model, writes + " | scan" * scanners, *options, jobs=2)
+        row(" ".join([f"{model}, `{writes}` and {scanners} scanners", *options]), result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
+
+
+def mutants(spin_seconds):
+    table("Mutants, with two jobs", "model, scenario", "mutants", "time", "memory", "share of SPIN's time")
+    scenario = "w0=1 | w1=2 w0=3 | scan scan"
+    run = measure([SNAPCHECK, "mutate", "jayanti2", scenario, "--json", "--jobs", "2"], 1)
+    row(f"jayanti2, `{scenario}`", (run, len(json.loads(run.output)["mutants"])), more=[f"{run.seconds / spin_seconds:.2f}"])
+
+
 def real_code(spin_seconds):
     """The code is in tests/native/code."""
     table("Real code", "code, scenario, options", "states or executions", "time", "memory", "share of SPIN's time")
@@ -277,6 +297,9 @@ def main():
             result = check(model, scenario, *options, *ONLY_STATES, jobs=2, repeats=1 if slow else 3)
             row(" ".join([f"{model}, `{scenario}`", *options]), result, more=[f"{result[0].seconds / spin_seconds:.3f}"])
 
+    many_readers(spin_seconds)
+    if not QUICK:
+        mutants(spin_seconds)
     real_code(spin_seconds)
     histories(spin_seconds)
 
