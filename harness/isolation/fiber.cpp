@@ -19,19 +19,19 @@ namespace snapcheck {
 namespace {
 
 using ImageWord [[gnu::may_alias]] = std::uint64_t;
-constexpr std::size_t group = 64;
+constexpr std::size_t words_per_mask = 64;
 
 /// Most of an image is zeros. So each 64 words become a mask of the nonzero words, and those words.
 [[gnu::no_sanitize_address]] void pack(Region bytes, std::string& image) {
   const auto* words = reinterpret_cast<const ImageWord*>(bytes.data());
   const std::size_t count = bytes.size() / sizeof(ImageWord);
   const std::size_t start = image.size();
-  image.resize(start + (count + count / group + 2) * sizeof(ImageWord));
+  image.resize(start + (count + count / words_per_mask + 2) * sizeof(ImageWord));
   auto* out = reinterpret_cast<ImageWord*>(&image[start]);
-  for (std::size_t first = 0; first < count; first += group) {
+  for (std::size_t first = 0; first < count; first += words_per_mask) {
     ImageWord* mask_at = out++;
     std::uint64_t mask = 0;
-    for (std::size_t k = 0; k < std::min(group, count - first); ++k) {
+    for (std::size_t k = 0; k < std::min(words_per_mask, count - first); ++k) {
       const std::uint64_t word = *out = words[first + k];
       const std::uint64_t kept = word != 0 ? 1 : 0;
       out += kept;
@@ -45,7 +45,7 @@ constexpr std::size_t group = 64;
 /// Undoes `pack`, into `bytes` that are all zeros. Returns where it stopped reading.
 const ImageWord* unpack(const ImageWord* in, Region bytes) {
   auto* words = reinterpret_cast<ImageWord*>(bytes.data());
-  for (std::size_t first = 0; first < bytes.size() / sizeof(ImageWord); first += group) {
+  for (std::size_t first = 0; first < bytes.size() / sizeof(ImageWord); first += words_per_mask) {
     for (std::uint64_t mask = *in++; mask != 0; mask &= mask - 1)
       words[first + std::countr_zero(mask)] = *in++;
   }

@@ -90,9 +90,11 @@ class Pass {
   }
 
   void take_a_wave() {
-    constexpr std::size_t wave_size = 256;
+    // The first waves are small, since a search that soon has had enough would try the rest in
+    // vain.
+    wave_size_ = std::min<std::size_t>(2 * wave_size_, 256);
     std::vector<Branch> wave;
-    for (; wave.size() < wave_size && !waiting_.empty(); waiting_.pop_back())
+    for (; wave.size() < wave_size_ && !waiting_.empty(); waiting_.pop_back())
       wave.push_back(std::move(waiting_.back()));
     std::vector<Piece> pieces(wave.size());
     if (!deputies_.empty()) try_out(wave, pieces);
@@ -119,6 +121,7 @@ class Pass {
   /// The last is the next.
   std::vector<Branch> waiting_;
   std::vector<std::unique_ptr<Deputy>> deputies_;
+  std::size_t wave_size_ = 2;
   PassResult result_;
   std::uint64_t work_at_gap_ = 0;
   bool stopping_ = false;

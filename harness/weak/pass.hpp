@@ -1,6 +1,6 @@
 // One pass over all the executions, on all the cores, with the same result for any number of them.
 //
-// A long search is cut into branches, which are taken in waves of a fixed size. First the jobs try
+// A long search is cut into branches, which are taken in waves of fixed sizes. First the jobs try
 // each branch of a wave, with the tables frozen. Most branches need nothing new and break nothing,
 // so they give only some numbers and outcomes. Then one thread goes through the wave in order. It
 // takes in those tries, and searches each other branch itself, as it would all of them with one
