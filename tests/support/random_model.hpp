@@ -66,6 +66,22 @@ enum class OrderMix : std::uint8_t { seq_cst, mixed };
 /// Makes it the model that commands know by the name of the result, in place of the previous one.
 const ModelType& install(const RandomModel& model);
 
+class OnRandomModels : public InScratch {
+ protected:
+  /// With every property decided. Nothing if the model is faulty.
+  static std::optional<Judgement> answer(const Problem& problem, CheckOptions options = {},
+                                         std::uint64_t most_states = 150'000) {
+    options.keep_going = true;
+    Budget budget({.states = most_states});
+    try {
+      return check(problem, options, budget);
+    } catch (const Fault& fault) {
+      EXPECT_THAT(fault.what(), HasSubstr("a loop that never ends"));
+      return std::nullopt;
+    }
+  }
+};
+
 /// By operation, what it returns if those in `order` run one at a time. It uses no `Specification`.
 [[nodiscard]] std::vector<Cells> results_in_order(Operations ops, const std::vector<int>& order,
                                                   int cells);

@@ -9,7 +9,7 @@
 namespace snapcheck::test {
 namespace {
 
-class Laws : public InScratch {
+class Laws : public OnRandomModels {
  protected:
   /// Calls `law` with each of so many models, installed, and a scenario for it. The last
   /// quarter are objects.
@@ -23,19 +23,6 @@ class Laws : public InScratch {
       SCOPED_TRACE(fmt::format("round {}, on {} with {} cells:\n{}", round, problem.scenario.text(),
                                problem.scenario.cells, model.text()));
       law(problem);
-    }
-  }
-
-  /// Nothing if the model is faulty.
-  static std::optional<Judgement> answer(const Problem& problem, CheckOptions options = {},
-                                         std::uint64_t most_states = 150'000) {
-    options.keep_going = true;
-    Budget budget({.states = most_states});
-    try {
-      return check(problem, options, budget);
-    } catch (const Fault& fault) {
-      EXPECT_THAT(fault.what(), HasSubstr("a loop that never ends"));
-      return std::nullopt;
     }
   }
 

@@ -8,7 +8,7 @@
 namespace snapcheck::test {
 namespace {
 
-class TwinThreads : public InScratch {
+class TwinThreads : public OnRandomModels {
  protected:
   /// Calls `law` with random models, each with a scenario in which one thread is there two or three
   /// times.
@@ -30,19 +30,6 @@ class TwinThreads : public InScratch {
       SCOPED_TRACE(fmt::format("round {}, on {} with {} cells:\n{}", round, scenario.text(),
                                scenario.cells, model.text()));
       law({&type, scenario});
-    }
-  }
-
-  /// Nothing if the model is faulty.
-  static std::optional<Judgement> answer(const Problem& problem, CheckOptions options,
-                                         std::uint64_t most_states) {
-    options.keep_going = true;
-    Budget budget({.states = most_states});
-    try {
-      return check(problem, options, budget);
-    } catch (const Fault& fault) {
-      EXPECT_THAT(fault.what(), HasSubstr("a loop that never ends"));
-      return std::nullopt;
     }
   }
 
