@@ -267,7 +267,11 @@ Path BreadthFirst::way_back(States state) {
     bool goes_on = false;
     for (std::size_t at = 0; at < layer->size() && !goes_on; at += words_) {
       const Word* from = &(*layer)[at];
+      // Only the steps that the search took, so that nothing is learned outside a checkpoint's
+      // journal.
+      const Seats alike = options_.twins ? system_.first_alike(from) : own_seats;
       system_.for_each_turn(from, [&](Turn turn) {
+        if (alike[turn.thread] != turn.thread) return;
         Path steps;
         TransitionSystem::Effects effects = options_.effects();
         if (goes_on || !system_.step(from, turn, next.data(), effects) || next != state) return;

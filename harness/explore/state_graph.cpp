@@ -32,7 +32,6 @@ StateGraph::StateGraph(const TransitionSystem& system,
     for (Index from = piece * worth_sharing; from < end; ++from) {
       std::size_t edge = first_edge_[from];
       const Seats alike = options.twins ? system.first_alike(states_[from]) : own_seats;
-
       std::array<std::size_t, max_threads> first_edge{};
       system.for_each_turn(states_[from], [&](Turn turn) {
         const std::size_t way =

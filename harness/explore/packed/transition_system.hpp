@@ -112,8 +112,7 @@ class TransitionSystem {
   /// The state after the prefix and then these steps. It means nothing if `outgrown`.
   [[nodiscard]] std::vector<Word> follow(const Path& steps, Effects& effects);
   /// The prefix and then `steps`, which were taken as `how` says, as steps of the real threads. Any
-  /// idle
-  /// steps that were skipped are put back in.
+  /// idle steps that were skipped are put back in.
   [[nodiscard]] Path spell_out(const Path& steps, Effects how);
   [[nodiscard]] const Node& node(const Word* state, ThreadId t) const {
     return tables_->nodes[thread_fields_[t].get(state)];
