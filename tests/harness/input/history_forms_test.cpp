@@ -282,6 +282,8 @@ TEST(HistoryForms, DamagedAtRandomAreRefusedOrWellFormed) {
     ++accepted;
     for (const Operation& op : history.ops) {
       ASSERT_LT(op.span.start, op.span.end) << text;
+      // Damage can turn a scan into a read of a named key.
+      if (history.of != RecordedHistory::Of::array) continue;
       ASSERT_LT(op.cell, history.cells()) << text;
       ASSERT_EQ(std::ssize(op.result), op.is_scan() && op.returned() ? history.cells() : 0) << text;
     }
