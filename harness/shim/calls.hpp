@@ -42,7 +42,7 @@ struct Surroundings {
   /// The number of the latest register, or the place of the latest `PerThread`.
   std::size_t declared = 0;
   /// The reply to the latest step.
-  std::array<char, detail::max_value_bytes> value{};
+  alignas(detail::max_value_bytes) std::array<char, detail::max_value_bytes> value{};
   std::size_t value_size = 0;
   bool succeeded = false;
   /// Set when model code calls `pid()` or uses a `PerThread`.

@@ -221,7 +221,8 @@ void LocalStates::merge(const std::vector<LocalId>& same_as) {
   }
   images_.reset();
   // The search that follows takes its memory in large pieces, and could not use these small ones.
-  malloc_trim(0);
+  constexpr int worth_giving_back = 50'000;
+  if (size() > worth_giving_back) malloc_trim(0);
 }
 
 void LocalStates::confirm(const History& history) {

@@ -5,6 +5,8 @@
 
 #include <atomic>
 #include <concepts>
+#include <cstring>
+#include <new>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -49,6 +51,7 @@ struct Request {
 };
 
 struct Response {
+  /// It lies outside the thread, is aligned for any type, and lasts until the thread's next step.
   std::string_view value;
   bool succeeded;
 };
@@ -64,10 +67,23 @@ inline constexpr std::memory_order by_default = std::memory_order_seq_cst;
 RegisterId declare(const Declaration& declaration);
 Response perform(const Request& request);
 
+/// The value that a step found, decoded where it lies.
+///
+/// A call that returns a struct leaves a copy in its caller's frame, and such dead copies keep
+/// equal states apart. So the methods that give a value are inlined, and copy it from here straight
+/// to the model's variable.
+template <class T>
+const T& found_in(const Response& response) {
+  const T value = Bytes<T>::decode(response.value);
+  void* place = const_cast<char*>(response.value.data());
+  return *std::launder(static_cast<const T*>(std::memcpy(place, &value, sizeof(T))));
+}
+
 template <class T>
 class BasicRegister {
  public:
-  [[nodiscard]] T read(Label label, std::memory_order order = detail::by_default) const {
+  [[nodiscard, gnu::always_inline]] T read(Label label,
+                                           std::memory_order order = detail::by_default) const {
     return fetch(Access::read, label, order);
   }
   void write(const T& value, Label label, std::memory_order order = detail::by_default) {
@@ -79,8 +95,13 @@ class BasicRegister {
       : id_(declare({std::move(name), kind, Bytes<T>(initial).view(), is_optional<T>,
                      [](std::string_view bytes) { return to_text(Bytes<T>::decode(bytes)); }})) {}
 
-  [[nodiscard]] T fetch(Access access, Label label, std::memory_order order) const {
-    return Bytes<T>::decode(perform({id_, access, label, order, order}).value);
+  /// GCC drops its own dead copy only if the value passes through two inlined calls.
+  [[nodiscard, gnu::always_inline]] T fetch(Access access, const Label& label,
+                                            std::memory_order order) const {
+    return look(access, label, order);
+  }
+  [[nodiscard]] const T& look(Access access, const Label& label, std::memory_order order) const {
+    return found_in<T>(perform({id_, access, label, order, order}));
   }
 
   RegisterId id_;
@@ -90,9 +111,9 @@ template <class T>
 class UpdateRegister : public BasicRegister<T> {
  public:
   /// Stores a value, and returns the one from before, in one step.
-  T exchange(const T& value, Label label, std::memory_order order = detail::by_default) {
-    return Bytes<T>::decode(
-        perform({this->id_, Access::exchange, label, order, order, Bytes<T>(value).view()}).value);
+  [[gnu::always_inline]] T exchange(const T& value, Label label,
+                                    std::memory_order order = detail::by_default) {
+    return replace(value, label, order);
   }
 
   /// Compare-and-swap. It compares values, and so is open to ABA.
@@ -135,6 +156,10 @@ class UpdateRegister : public BasicRegister<T> {
       : BasicRegister<T>(std::move(name), RegisterKind::read_modify_write, initial) {}
 
  private:
+  const T& replace(const T& value, const Label& label, std::memory_order order) {
+    return found_in<T>(
+        perform({this->id_, Access::exchange, label, order, order, Bytes<T>(value).view()}));
+  }
   [[gnu::always_inline]] Response compare_and_swap(const T& expected, const T& desired, Label label,
                                                    std::memory_order order,
                                                    std::memory_order on_failure) {
@@ -163,7 +188,7 @@ class LLSCRegister : public detail::BasicRegister<T> {
   explicit LLSCRegister(std::string name, const T& initial = T{})
       : detail::BasicRegister<T>(std::move(name), RegisterKind::llsc, initial) {}
 
-  T ll(Label label, std::memory_order order = detail::by_default) {
+  [[gnu::always_inline]] T ll(Label label, std::memory_order order = detail::by_default) {
     return this->fetch(Access::load_link, label, order);
   }
   bool sc(const T& value, Label label, std::memory_order order = detail::by_default) {
@@ -201,7 +226,9 @@ class Plain : private detail::BasicRegister<T> {
   explicit Plain(std::string name, const T& initial = T{})
       : detail::BasicRegister<T>(std::move(name), RegisterKind::plain, initial) {}
 
-  [[nodiscard]] T read(Label label) const { return detail::BasicRegister<T>::read(label); }
+  [[nodiscard, gnu::always_inline]] T read(Label label) const {
+    return detail::BasicRegister<T>::read(label);
+  }
   void write(const T& value, Label label) { detail::BasicRegister<T>::write(value, label); }
 };
 

@@ -86,9 +86,10 @@ TEST(Unfinished, BoundAndRandomThatFindNothing) {
 }
 
 TEST(Unfinished, SaysWhatWasCovered) {
-  const Json report = Json::parse(shell("snapcheck check jayanti3 'w0=1 w1=2 w0=3 | scan | scan' "
-                                        "--check linearizable --memory-limit 45 --json")
-                                      .output);
+  const Json report =
+      Json::parse(shell("snapcheck check jayanti3 'w0=1 scan | w1=2 scan | w2=3 scan' "
+                        "--check linearizable --memory-limit 45 --json")
+                      .output);
   EXPECT_EQ(report["verdict"], "incomplete");
   EXPECT_GT(report["states"], 1000);
 }

@@ -57,6 +57,14 @@ TEST(Images, ThatAreEqualHaveEqualFutures) {
   EXPECT_GT(looping, 20);
 }
 
+/// A copy of each value read, left behind in a frame, would make several times as many.
+TEST(Images, KeepNoDeadCopyOfAValueThatWasRead) {
+  RunningModel model(problem("jayanti3", "w0=1 w1=2 | scan | scan"));
+  LocalStates tables(model, Naming::by_image);
+  ASSERT_TRUE(close_tables(tables, 1'000'000, [] {}).domains);
+  EXPECT_LT(tables.size(), 30'000);
+}
+
 TEST(Images, GiveTheSameReportAsWholePasts) {
   Random random = seeded(2);
   int smaller = 0;
