@@ -5,6 +5,7 @@
 // visibility, < happens-before, and ⋖ the link from an LL to its SC or VL.
 #pragma once
 
+#include <absl/types/span.h>
 #include <fmt/format.h>
 
 #include <vector>
@@ -28,6 +29,6 @@ std::vector<Property> black_box();
 /// V.1, which the signature S includes.
 void well_founded(const Subject& s, Finding& f);
 /// Requires that those of `steps` that have been taken were taken in this order.
-void require_in_order(const Subject& s, Finding& f, const std::vector<StepId>& steps);
+void require_in_order(const Subject& s, Finding& f, absl::Span<const StepId> steps);
 
 }  // namespace snapcheck::axioms

@@ -30,6 +30,7 @@ class Construction {
   std::optional<std::vector<OpId>> run() {
     if (!order_writes()) return std::nullopt;
     std::vector<OpId> order;
+    order.reserve(left_.size());
     while (!left_.empty()) {
       const auto last = std::ranges::find_if(left_, [&](EventId e) { return is_candidate(e); });
       if (last == left_.end()) return std::nullopt;
@@ -95,10 +96,10 @@ class Construction {
   const Subject& s_;
   const Relation& reads_from_;
   Relation before_;
-  std::vector<EventId> scans_;
-  std::vector<EventId> left_;
-  std::vector<const Write*> unordered_;
-  std::vector<const Write*> writes_;
+  absl::InlinedVector<EventId, 16> scans_;
+  absl::InlinedVector<EventId, 16> left_;
+  absl::InlinedVector<const Write*, 16> unordered_;
+  absl::InlinedVector<const Write*, 16> writes_;
 };
 
 }  // namespace

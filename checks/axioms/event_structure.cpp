@@ -68,7 +68,7 @@ void steps_unshared(const Subject& s, Finding& f) {
       });
     }
   }
-  std::vector<VirtualId> owner(s.h.steps.size(), undefined);
+  absl::InlinedVector<VirtualId, 64> owner(s.h.steps.size(), undefined);
   for (VirtualId id = 0; id < s.events.scan_count(); ++id) {
     if (!s.events.scans[id].exists) continue;
     for (const StepId step : s.events.scans[id].steps(s.h.cells)) {
@@ -149,21 +149,17 @@ void well_founded(const Subject& s, Finding& f) {
     if (defined(s.h.steps[id].link)) forwards_in_time(s.h.steps[id].link, id);
   }
   const Order& order = s.relations().snapshot;
-  const Relation sees = order.visible.transitive_closure();
-  for (EventId e = 0; e < sees.size(); ++e) {
-    for (EventId later = 0; later < sees.size(); ++later) {
-      if (!sees(e, later)) continue;
-      f.require(e != later && !order.returns_before(later, e), [&] {
-        return Violation{fmt::format("{} is visible to {}, which does not come after it.",
-                                     s.name(e), s.name(later)),
-                         {},
-                         {e, later}};
-      });
-    }
-  }
+  order.visible.transitive_closure().for_each([&](EventId e, EventId later) {
+    f.require(e != later && !order.returns_before(later, e), [&] {
+      return Violation{fmt::format("{} is visible to {}, which does not come after it.", s.name(e),
+                                   s.name(later)),
+                       {},
+                       {e, later}};
+    });
+  });
 }
 
-void require_in_order(const Subject& s, Finding& f, const std::vector<StepId>& steps) {
+void require_in_order(const Subject& s, Finding& f, absl::Span<const StepId> steps) {
   StepId previous = undefined;
   for (const StepId step : steps) {
     if (!defined(step)) continue;

@@ -9,13 +9,12 @@ namespace {
 // F+.3c: ∀σ, e ∈ σ.B[i].Wc. e.in ≠ ⊥ ⟺ ∃f. f.store = e.
 void only_forwards_write_values(const Subject& s, Finding& f) {
   for (StepId e = 0; e < s.h.size(); ++e) {
+    if (!s.h.steps[e].writes()) continue;
     const Cell i = s.h.register_of(e).cell;
     const auto uses = [&](const VirtualScan& scan) {
       return scan.forwarding_register(s.h, i) == s.h.steps[e].reg;
     };
-    if (!s.h.steps[e].writes() || i >= s.h.cells || std::ranges::none_of(s.events.scans, uses)) {
-      continue;
-    }
+    if (i >= s.h.cells || std::ranges::none_of(s.events.scans, uses)) continue;
     const bool forwards = std::ranges::count(s.events.forwards, e, &Forward::store) != 0;
     f.require(s.h.writes_bottom(e) != forwards, [&] {
       return Violation{fmt::format("{} wrote {} to {}.", s.h.step_name(e),
@@ -69,7 +68,7 @@ void scan_structure(const Subject& s, Finding& f) {
 // F+.4c: w.a ≺ w.x ≺ w.f1 ≺ w.f2.
 void write_structure(const Subject& s, Finding& f) {
   for (const Write& w : s.events.writes) {
-    std::vector<StepId> steps{w.a, w.x};
+    StepList steps{w.a, w.x};
     for (const Forward& forward : s.events.forwards) {
       if (forward.op != w.op) continue;
       steps.push_back(forward.first);

@@ -18,6 +18,7 @@ class Subject {
   /// `proof` is null for a model without a witness.
   Subject(const History& history, const Witness* proof, StepBounds step_bounds)
       : h(history), witness(proof), bounds(step_bounds) {
+    events.relay = witness != nullptr && is_relay(*witness);
     refresh();
   }
 

@@ -14,13 +14,15 @@ struct Read {
   EventId scan;
 };
 
-std::vector<Read> reads(const Subject& s) {
-  std::vector<Read> found;
+using Reads = absl::InlinedVector<Read, 16>;
+
+Reads reads(const Subject& s) {
+  const Relation& reads_from = s.relations().snapshot.reads_from;
+  Reads found;
   for (OpId op = 0; op < s.h.op_count(); ++op) {
+    if (!s.h.ops[op].is_scan()) continue;
     for (const Write& w : s.events.writes) {
-      if (s.relations().snapshot.reads_from(w.event, event_of(s.h, op))) {
-        found.push_back({w, event_of(s.h, op)});
-      }
+      if (reads_from(w.event, event_of(s.h, op))) found.push_back({w, event_of(s.h, op)});
     }
   }
   return found;
@@ -41,7 +43,7 @@ void reads_what_took_effect(const Subject& s, Finding& f) {
 
 // S.1: ∀i, terminated s. ∃w_i. w_i → s ∧ w_i.in = s.out[i].
 void returns_what_it_read(const Subject& s, Finding& f) {
-  const std::vector<Read> all = reads(s);
+  const Reads all = reads(s);
   for (OpId op = 0; op < s.h.op_count(); ++op) {
     const Cells& result = s.h.ops[op].result;
     const EventId scan = event_of(s.h, op);
@@ -81,7 +83,7 @@ void reads_the_latest(const Subject& s, Finding& f) {
 
 // S.3: w_i → s ∧ w_i' → s ⟹ w_i = w_i'.
 void one_write_per_cell(const Subject& s, Finding& f) {
-  const std::vector<Read> all = reads(s);
+  const Reads all = reads(s);
   for (const Read& x : all) {
     for (const Read& y : all) {
       if (x.scan != y.scan || x.w.cell != y.w.cell) continue;
@@ -127,8 +129,8 @@ void finished_writes_took_effect(const Subject& s, Finding& f) {
 // S.6: w_i, w_j → s ∧ w_i', w_j' → s' ∧ w_i < w_i' ⟹ ¬(w_j' < w_j).
 void scans_agree(const Subject& s, Finding& f) {
   const Order& order = s.relations().snapshot;
-  const std::vector<Read> all = reads(s);
-  std::vector<std::pair<Read, Read>> rising;
+  const Reads all = reads(s);
+  absl::InlinedVector<std::pair<Read, Read>, 8> rising;
   for (const Read& x : all) {
     for (const Read& y : all) {
       if (x.w.cell == y.w.cell && order.happens_before(x.w.event, y.w.event)) {

@@ -5,11 +5,36 @@
 namespace snapcheck {
 namespace {
 
+Role role_played(const Step& step, const Operation& op, const Layout& layout) {
+  const auto own_cell = [&] { return op.is_write() && layout.registers[step.reg].cell == op.cell; };
+  const auto played_if = [&](bool fits) { return fits ? step.role() : Role::none; };
+  switch (step.role()) {
+    case Role::none: break;
+    case Role::wa:
+    case Role::wb: return played_if(step.writes() && own_cell());
+    case Role::f_read: return played_if(returns_value(step.access) && own_cell());
+    // F+ itself checks the register of `f_link` and `f_store`, and that they are an LL and its SC.
+    case Role::f_link: return played_if(returns_value(step.access));
+    case Role::f_store: return played_if(step.writes() || !step.succeeded);
+    case Role::f_validate: return played_if(step.reads());
+    case Role::r:
+    case Role::on:
+    case Role::off:
+    case Role::publish: return played_if(step.writes());
+    case Role::wx:
+    case Role::a:
+    case Role::b:
+    case Role::join:
+    case Role::fetch: return played_if(returns_value(step.access));
+  }
+  return Role::none;
+}
+
 /// Reads a history step by step, as a verifier would with a pencil.
 class Deriver {
  public:
   Deriver(const History& history, const Witness& witness, Events& events)
-      : h_(history), witness_(witness), e_(events), relay_(is_relay(witness)) {}
+      : h_(history), witness_(witness), e_(events) {}
 
   void run() {
     start();
@@ -17,10 +42,11 @@ class Deriver {
       const Step& step = h_.steps[id];
       const Operation& op = h_.ops[step.op];
       Draft& draft = e_.drafts[op.thread];
+      e_.roles[id] = role_played(step, op, *h_.layout);
       if (op.is_write()) in_write(id);
       if (witness_.signature == Signature::double_collect) {
         in_double_collect(id, draft);
-      } else if (relay_) {
+      } else if (e_.relay) {
         in_relay(id, draft);
       } else if (op.is_scan()) {
         in_own_scan(id);
@@ -36,7 +62,8 @@ class Deriver {
     e_.forwards.clear();
     e_.scans.clear();
     e_.forwarded.clear();
-    e_.drafts.fill({});
+    std::fill_n(e_.drafts.begin(), h_.threads(), Draft{});
+    e_.roles.resize(h_.steps.size());
     e_.scan_of.assign(h_.ops.size(), undefined);
     e_.carries.assign(h_.steps.size(), undefined);
     e_.delivers.assign(h_.steps.size(), undefined);
@@ -53,7 +80,7 @@ class Deriver {
   void in_write(StepId id) {
     const Step& step = h_.steps[id];
     Write& write = *std::ranges::find(e_.writes, step.op, &Write::op);
-    switch (role_played(h_, id)) {
+    switch (e_.roles[id]) {
       case Role::wa:
         if (defined(write.a)) break;
         write.a = id;
@@ -107,7 +134,7 @@ class Deriver {
   /// Algorithm 3: each phase is done by whichever thread hands its draft on first.
   void in_relay(StepId id, Draft& draft) {
     const Step& step = h_.steps[id];
-    const Role role = role_played(h_, id);
+    const Role role = e_.roles[id];
     if (role == Role::join) {
       join(id, draft);
     } else if (role == Role::fetch) {
@@ -155,7 +182,7 @@ class Deriver {
   /// Afek et al.: a scan's last two collects, unless it borrowed the view that came with a write.
   void in_double_collect(StepId id, Draft& draft) {
     const Step& step = h_.steps[id];
-    if (role_played(h_, id) == Role::a && defined(draft.scan.a[h_.register_of(id).cell])) {
+    if (e_.roles[id] == Role::a && defined(draft.scan.a[h_.register_of(id).cell])) {
       for (Cell i = 0; i < h_.cells; ++i) {
         if (changed(draft.scan, i)) {
           draft.changes[i] = std::min(draft.changes[i] + 1, witness_.borrows_after);
@@ -196,7 +223,7 @@ class Deriver {
       field = id;
       return true;
     };
-    switch (role_played(h_, id)) {
+    switch (e_.roles[id]) {
       case Role::r: return enter(scan.r[i]);
       case Role::a: return enter(scan.a[i]);
       case Role::b: return enter(scan.b[i]);
@@ -238,17 +265,18 @@ class Deriver {
   const History& h_;
   const Witness& witness_;
   Events& e_;
-  bool relay_;
 };
 
 }  // namespace
 
-std::vector<StepId> VirtualScan::steps(int cells) const {
-  std::vector<StepId> all(r.begin(), r.begin() + cells);
-  all.insert(all.end(), {on, on_seen});
-  all.insert(all.end(), a.begin(), a.begin() + cells);
-  all.insert(all.end(), {off, off_seen});
-  all.insert(all.end(), b.begin(), b.begin() + cells);
+StepList VirtualScan::steps(int cells) const {
+  StepList all(3 * cells + 4);
+  StepId* next = all.data();
+  for (Cell i = 0; i < cells; ++i) *next++ = r[i];
+  for (const StepId step : {on, on_seen}) *next++ = step;
+  for (Cell i = 0; i < cells; ++i) *next++ = a[i];
+  for (const StepId step : {off, off_seen}) *next++ = step;
+  for (Cell i = 0; i < cells; ++i) *next++ = b[i];
   return all;
 }
 
@@ -300,33 +328,6 @@ const std::string& place_of(const Witness& witness, Role role) {
     case Role::fetch: return witness.result;
     default: return witness.flag;
   }
-}
-
-Role role_played(const History& history, StepId id) {
-  const Step& step = history.steps[id];
-  const Operation& op = history.ops[step.op];
-  const auto own_cell = [&] { return op.is_write() && history.register_of(id).cell == op.cell; };
-  const auto played_if = [&](bool fits) { return fits ? step.role() : Role::none; };
-  switch (step.role()) {
-    case Role::none: break;
-    case Role::wa:
-    case Role::wb: return played_if(step.writes() && own_cell());
-    case Role::f_read: return played_if(returns_value(step.access) && own_cell());
-    // F+ itself checks the register of `f_link` and `f_store`, and that they are an LL and its SC.
-    case Role::f_link: return played_if(returns_value(step.access));
-    case Role::f_store: return played_if(step.writes() || !step.succeeded);
-    case Role::f_validate: return played_if(step.reads());
-    case Role::r:
-    case Role::on:
-    case Role::off:
-    case Role::publish: return played_if(step.writes());
-    case Role::wx:
-    case Role::a:
-    case Role::b:
-    case Role::join:
-    case Role::fetch: return played_if(returns_value(step.access));
-  }
-  return Role::none;
 }
 
 EventId write_read_by(const History& history, const Events& events, StepId read) {

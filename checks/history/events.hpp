@@ -12,6 +12,8 @@
 // succeed is *abandoned*, and counts for nothing.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include <array>
 #include <vector>
 
@@ -55,6 +57,9 @@ struct Forward {
   StepId store = undefined;
 };
 
+/// A few steps. The oracles make such lists millions of times, so they are kept off the heap.
+using StepList = absl::InlinedVector<StepId, 3 * max_cells + 4>;
+
 struct VirtualScan {
   CellSteps r, a, b;
   StepId on = undefined;
@@ -68,7 +73,7 @@ struct VirtualScan {
   bool exists = false;
 
   /// All its steps, in the order in which the multi-writer algorithms take them.
-  [[nodiscard]] std::vector<StepId> steps(int cells) const;
+  [[nodiscard]] StepList steps(int cells) const;
   /// How far it surely extends: a relay under way has got only to its latest phase.
   [[nodiscard]] Time reach(const History& history) const {
     return exists ? span.end : history.time_of(on > off ? on : off);
@@ -93,6 +98,8 @@ struct Observation {
 };
 
 struct Events {
+  /// Whether the witness `is_relay`. Set before the first `derive`.
+  bool relay = false;
   /// The initial writes, then those that have begun.
   std::vector<Write> writes;
   std::vector<Forward> forwards;
@@ -102,6 +109,9 @@ struct Events {
   /// Forwarding visibility: the writes that scans have *received*, by finding them in B.
   std::vector<Observation> forwarded;
   std::array<Draft, max_threads> drafts;
+  /// By step: the role that the witness gives it, or none if the step cannot be playing that role:
+  /// a forward that only reads, say, or a write's step on a cell that is not its own.
+  std::vector<Role> roles;
   /// By step: the virtual scan that a reader of this step gets.
   std::vector<VirtualId> carries;
   /// By step: the write whose value this step put into A, or forwarded into B.
@@ -124,10 +134,6 @@ struct Events {
 
 /// The name of the register or array on which a role is played.
 [[nodiscard]] const std::string& place_of(const Witness& witness, Role role);
-
-/// The role that the witness gives a step, or none if the step cannot be playing it: a forward that
-/// only reads, say, or a write's step on a cell that is not its own.
-[[nodiscard]] Role role_played(const History& history, StepId id);
 
 /// The write whose `wa` this step read, or `undefined`.
 [[nodiscard]] EventId write_read_by(const History& history, const Events& events, StepId read);

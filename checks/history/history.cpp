@@ -19,6 +19,7 @@ void History::rewind() {
 
 void History::append(Step step, StepId source) {
   step.time = size();
+  step.source = step.reads() ? source : undefined;
   if (!ops[step.op].span.begun()) {
     ops[step.op].span.start = step.time;
     for (OpId other = 0; other < op_count(); ++other) {
@@ -29,15 +30,23 @@ void History::append(Step step, StepId source) {
   steps.push_back(step);
 }
 
+void History::take_back() {
+  const Step& step = steps.back();
+  Operation& op = ops[step.op];
+  op.span.end = never;
+  op.result.clear();
+  if (op.span.start == step.time) {
+    op.span.start = never;
+    returned_before[step.op].reset();
+  }
+  if (step.reads()) reads_from.pop_back();
+  steps.pop_back();
+}
+
 void History::finish(const Cells& result) {
   Operation& op = ops[steps.back().op];
   op.span.end = steps.back().time;
   op.result = result;
-}
-
-StepId History::source_of(StepId read) const {
-  const auto edge = std::ranges::lower_bound(reads_from, read, {}, &ReadsFrom::read);
-  return edge != reads_from.end() && edge->read == read ? edge->write : undefined;
 }
 
 StepId History::last_write(RegisterId reg, StepId end) const {

@@ -96,6 +96,7 @@ struct Step {
   bool succeeded = true;        ///< what an SC, VL or CAS returned
   StepId link = undefined;      ///< the LL of an SC or VL
   Time time = 0;
+  StepId source = undefined;  ///< the write that it read from, once it is in a history
   MemoryOrder order = MemoryOrder::seq_cst;
   /// Under weak memory, how many of the register's latest stores this step passed over. A read then
   /// finds an older value, and a store takes effect before the stores passed over.
@@ -172,6 +173,8 @@ struct History {
 
   /// Takes every operation back to before its start.
   void rewind();
+  /// Undoes the latest `append`, and the `finish` after it if there was one.
+  void take_back();
   /// Adds a step that read from `source`, and starts its operation if it is the first.
   void append(Step step, StepId source);
   /// Ends the operation of the latest step.
@@ -197,7 +200,9 @@ struct History {
     return defined(first) && defined(second) && time_of(first) < time_of(second);
   }
   /// The write that `read` read from, or `undefined`.
-  [[nodiscard]] StepId source_of(StepId read) const;
+  [[nodiscard]] StepId source_of(StepId read) const {
+    return read >= 0 && read < size() ? steps[read].source : undefined;
+  }
   [[nodiscard]] bool observes(StepId write, StepId read) const {
     return defined(write) && source_of(read) == write;
   }

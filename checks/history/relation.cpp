@@ -10,10 +10,13 @@ Relation Relation::operator|(const Relation& other) const {
 
 Relation Relation::transitive_closure() const {
   Relation closure = *this;
+  std::uint64_t* bits = closure.bits_.data();
   for (EventId via = 0; via < size_; ++via) {
-    for (EventId from = 0; from < size_; ++from) {
-      if (!closure(from, via)) continue;
-      for (int k = 0; k < width_; ++k) closure.bits_[at(from) + k] |= closure.bits_[at(via) + k];
+    for (int k = 0; k < width_; ++k) {
+      const std::uint64_t onward = bits[at(via) + k];
+      // By a product and not a branch, which the processor could not predict.
+      for (EventId from = 0; from < size_ && onward != 0; ++from)
+        bits[at(from) + k] |= onward * (bits[at(from) + via / 64] >> via % 64 & 1);
     }
   }
   return closure;

@@ -1,6 +1,9 @@
 // A binary relation over a history's abstract events.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -19,6 +22,17 @@ class Relation {
   }
   void add(EventId from, EventId to) { bits_[at(from) + to / 64] |= std::uint64_t{1} << (to % 64); }
 
+  /// Calls `visit(from, to)` for each pair, in order.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (EventId from = 0; from < size_; ++from) {
+      for (int k = 0; k < width_; ++k) {
+        for (std::uint64_t rest = bits_[at(from) + k]; rest != 0; rest &= rest - 1)
+          visit(from, EventId(64 * k + std::countr_zero(rest)));
+      }
+    }
+  }
+
   [[nodiscard]] Relation operator|(const Relation& other) const;
   [[nodiscard]] Relation transitive_closure() const;
   /// A shortest non-empty chain of pairs, with both ends. Empty if there is none.
@@ -29,7 +43,7 @@ class Relation {
 
   int size_ = 0;
   int width_ = 0;
-  std::vector<std::uint64_t> bits_;
+  absl::InlinedVector<std::uint64_t, 16> bits_;
 };
 
 }  // namespace snapcheck

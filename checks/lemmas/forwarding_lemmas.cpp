@@ -117,7 +117,7 @@ void two_forwards_contain_a_success(const Subject& s, Finding& f) {
 
 Lateness::Lateness(const Subject& s) : h_(s.h), latest_(s.h.ops.size()) {
   for (StepId id = 0; id < h_.size(); ++id) {
-    const Role role = role_played(h_, id);
+    const Role role = s.events.roles[id];
     if (role == Role::wx || role == Role::f_validate) latest_[h_.steps[id].op].look = id;
     if (role == Role::wb || role == Role::f_store) latest_[h_.steps[id].op].store = id;
   }

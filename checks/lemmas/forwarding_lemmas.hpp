@@ -27,7 +27,7 @@ class Lateness {
 
   const History& h_;
   /// By operation.
-  std::vector<Latest> latest_;
+  absl::InlinedVector<Latest, 16> latest_;
 };
 
 /// The `on` that both a forward's VL and its write's look at X read from. Else `undefined`.

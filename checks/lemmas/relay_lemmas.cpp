@@ -24,7 +24,7 @@ void Phases::require(std::size_t lemma, bool conclusion, const Describe& describ
 Phases::Phases(const Subject& s, const Findings& findings) : h_(s.h), findings_(findings) {
   for (StepId id = 0; id < h_.size(); ++id) {
     const Step& step = h_.steps[id];
-    const Role role = role_played(h_, id);
+    const Role role = s.events.roles[id];
     Scanner& scanner = scanners_[h_.thread_of(id)];
     // pushVS has no marker of its own. A run of it begins at the line of the scan's first join.
     if (role == Role::fetch || (role == Role::join && (!defined(scanner.push) ||

@@ -9,9 +9,8 @@ namespace {
 
 class LemmaSummary {
  public:
-  LemmaSummary(const Subject& s, const OpenEnds& ends, const std::vector<const VirtualScan*>& open,
-               Key& key)
-      : s_(s), h_(s.h), ends_(ends), open_(open), key_(key), relay_(is_relay(*s.witness)) {}
+  LemmaSummary(const Subject& s, const OpenEnds& ends, const OpenScans& open, Key& key)
+      : s_(s), h_(s.h), ends_(ends), open_(open), key_(key), relay_(s.events.relay) {}
 
   void write() {
     for (const VirtualScan* scan : open_) {
@@ -73,15 +72,14 @@ class LemmaSummary {
   const Subject& s_;
   const History& h_;
   const OpenEnds& ends_;
-  const std::vector<const VirtualScan*>& open_;
+  const OpenScans& open_;
   Key& key_;
   bool relay_;
 };
 
 }  // namespace
 
-void write_for_lemmas(const Subject& s, const OpenEnds& ends,
-                      const std::vector<const VirtualScan*>& open, Key& key) {
+void write_for_lemmas(const Subject& s, const OpenEnds& ends, const OpenScans& open, Key& key) {
   // L1.1 needs only what F+.3d does.
   if (s.witness->signature == Signature::multi_writer_forwarding)
     LemmaSummary(s, ends, open, key).write();

@@ -6,7 +6,6 @@
 namespace snapcheck {
 
 /// `open` are the virtual scans and drafts that the rest of the summary describes, in its order.
-void write_for_lemmas(const Subject& s, const OpenEnds& ends,
-                      const std::vector<const VirtualScan*>& open, Key& key);
+void write_for_lemmas(const Subject& s, const OpenEnds& ends, const OpenScans& open, Key& key);
 
 }  // namespace snapcheck

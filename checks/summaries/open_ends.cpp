@@ -8,7 +8,7 @@ OpenEnds::OpenEnds(const Subject& subject, ThreadSet abandoned)
       last_write_(subject.h.layout->registers.size(), initially),
       reachable_(subject.events.scans.size()) {
   const auto reach = [&](VirtualId id) {
-    if (defined(id)) reachable_[id] = 1;
+    if (defined(id)) reachable_[id] = true;
   };
   for (StepId id = 0; id < s_.h.size(); ++id) {
     if (s_.h.steps[id].writes()) last_write_[s_.h.steps[id].reg] = id;

@@ -3,18 +3,23 @@
 // open ends than of the parts that are finished.
 #pragma once
 
+#include <absl/container/inlined_vector.h>
+
 #include <vector>
 
 #include "checks/summaries/summary.hpp"
 
 namespace snapcheck {
 
+/// The virtual scans and drafts that a summary describes in full.
+using OpenScans = absl::InlinedVector<const VirtualScan*, 16>;
+
 class OpenEnds {
  public:
   OpenEnds(const Subject& subject, ThreadSet abandoned);
 
   /// Whether a later step can extend this virtual scan, or be mapped to it.
-  [[nodiscard]] bool reachable(VirtualId id) const { return reachable_[id] != 0; }
+  [[nodiscard]] bool reachable(VirtualId id) const { return reachable_[id]; }
   [[nodiscard]] StepId last_write(RegisterId reg) const { return last_write_[reg]; }
   /// Whether `write` is still the latest write to its register.
   [[nodiscard]] bool still_stands(StepId write) const;
@@ -30,8 +35,8 @@ class OpenEnds {
  private:
   const Subject& s_;
   ThreadSet abandoned_;
-  std::vector<StepId> last_write_;
-  std::vector<char> reachable_;
+  absl::InlinedVector<StepId, 32> last_write_;
+  absl::InlinedVector<bool, 32> reachable_;
 };
 
 /// Whether a register is one of those that the witness names.

@@ -13,7 +13,7 @@ class Timing {
       : h_(s.h),
         e_(s.events),
         main_array_(s.witness->main_array),
-        relay_(is_relay(*s.witness)),
+        relay_(s.events.relay),
         principles_(s.witness->signature == Signature::forwarding && !relay_) {}
 
   [[nodiscard]] bool is_punctual() const {

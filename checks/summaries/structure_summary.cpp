@@ -51,20 +51,23 @@ class StructureSummary {
   }
 
  private:
+  using Numbers = absl::InlinedVector<int, 64>;
+
   void operation(OpId id) {
     const Operation& op = h_.ops[id];
     key_ << op.span.begun() << op.span.terminated();
     if (!op.span.begun() || op.span.terminated()) return;
-    if (op.is_scan() && !is_relay(*s_.witness)) key_ << position(e_.scan_of[id]);
+    if (op.is_scan() && !e_.relay) key_ << position(e_.scan_of[id]);
     if (op.is_scan()) return;
     const Write& w = e_.write(event_of(h_, id));
     const VirtualScan* scan = e_.addressee(h_, id);
     for (StepId k = op.span.start; k < h_.size(); ++k) {
       const Step& step = h_.steps[k];
+      if (step.op != id) continue;
       const bool links_b = step.access == Access::load_link &&
                            h_.register_of(k).array == s_.witness->forwarding_array;
-      const Role role = role_played(h_, k);
-      if (step.op != id || !(part_of_a_write(role) || links_b)) continue;
+      const Role role = e_.roles[k];
+      if (!part_of_a_write(role) && !links_b) continue;
       key_ << step.reg << static_cast<int>(role) << links_b;
       if (role == Role::f_validate) {
         key_ << step.succeeded << (scan != nullptr && h_.observes(scan->on, k));
@@ -79,7 +82,7 @@ class StructureSummary {
 
   void virtual_scan(const VirtualScan& scan) {
     key_ << scan.exists << scan.span.terminated() << ends_.still_stands(scan.on);
-    const std::vector<StepId> steps = scan.steps(h_.cells);
+    const StepList steps = scan.steps(h_.cells);
     for (const StepId step : steps) {
       key_ << (defined(step) ? h_.steps[step].reg : undefined);
       if (!defined(step)) continue;
@@ -96,8 +99,8 @@ class StructureSummary {
     }
     std::vector<std::pair<RegisterId, int>> loose_ends;
     // A draft can still grow, and joining a virtual scan makes a draft that reaches to the join.
-    const bool grows = is_relay(*s_.witness) && (!scan.exists || ends_.still_stands(scan.on) ||
-                                                 ends_.still_stands(scan.off));
+    const bool grows =
+        e_.relay && (!scan.exists || ends_.still_stands(scan.on) || ends_.still_stands(scan.off));
     for (const auto stray : axioms::stray_resets(s_, scan, grows ? never : scan.span.end)) {
       const bool after_its_end = h_.time_of(stray.step) > scan.span.end;
       loose_ends.emplace_back(2 * h_.steps[stray.step].reg + (after_its_end ? 1 : 0),
@@ -122,11 +125,11 @@ class StructureSummary {
   /// F+.3c pairs any write to a register with any virtual scan that uses it, earlier or later.
   void registers() {
     const auto count = static_cast<RegisterId>(h_.layout->registers.size());
-    std::vector<int> flags(count);
+    Numbers flags(count);
     if (s_.witness->signature == Signature::multi_writer_forwarding) {
       for (StepId id = 0; id < h_.size(); ++id) {
         const Step& step = h_.steps[id];
-        const bool forwards = role_played(h_, id) == Role::f_store && h_.ops[step.op].is_write();
+        const bool forwards = e_.roles[id] == Role::f_store && h_.ops[step.op].is_write();
         if (step.writes() && h_.writes_bottom(id) == forwards &&
             h_.register_of(id).array == s_.witness->forwarding_array) {
           flags[step.reg] |= 1;
@@ -160,10 +163,10 @@ class StructureSummary {
   const Events& e_;
   OpenEnds ends_;
   Key& key_;
-  std::vector<const VirtualScan*> open_;
+  OpenScans open_;
   /// By step: the first index in `open_` that has the step, and whether a scan that `exists` does.
-  std::vector<int> holder_ = std::vector<int>(h_.size(), undefined);
-  std::vector<int> published_ = std::vector<int>(h_.size());
+  Numbers holder_ = Numbers(h_.size(), undefined);
+  Numbers published_ = Numbers(h_.size());
 };
 
 }  // namespace

@@ -32,7 +32,7 @@ constexpr Specimen crossed{"afek", "w0=1 | w1=2 | scan | scan",
                            "0 1 2 3 0 0 0 0 0 2 2 2 2 2 2 2 1 1 1 1 1 1 1 1 1 3 3 3 3 3 3 3"};
 
 void read_from(History& h, StepId read, StepId write) {
-  std::ranges::find(h.reads_from, read, &ReadsFrom::read)->write = write;
+  std::ranges::find(h.reads_from, read, &ReadsFrom::read)->write = h.steps[read].source = write;
 }
 
 void also_read_from(History& h, StepId read, StepId write) {
