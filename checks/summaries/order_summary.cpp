@@ -25,10 +25,15 @@ class OrderSummary {
       : h_(s.h),
         e_(s.events),
         signature_(s.witness->signature),
-        relay_(is_relay(*s.witness)),
+        relay_(s.events.relay),
         ends_(s, abandoned),
         key_(key) {
-    if (lemmas) lateness_.emplace(s);
+    if (!lemmas) return;
+    lateness_.emplace(s);
+    for (OpId next = 0; next < h_.op_count(); ++next) {
+      if (h_.ops[next].is_write())
+        followed_ |= h_.ops[next].span.begun() ? h_.returned_before[next] : ~Ops().set(next);
+    }
   }
 
   void write(const Witness& witness) {
@@ -55,6 +60,8 @@ class OrderSummary {
   }
 
  private:
+  using Ops = std::bitset<max_operations>;
+
   void operations() {
     for (OpId id = 0; id < h_.op_count(); ++id) {
       const Operation& op = h_.ops[id];
@@ -112,7 +119,7 @@ class OrderSummary {
     }
     if (signature_ == Signature::forwarding && !relay_ && current) open_principles(scan);
     for (const Write& w : e_.writes) {
-      if (!lateness_ || !defined(w.op)) continue;
+      if (!lateness_ || !defined(w.op) || !followed_[w.op]) continue;
       // A write that is still running can matter only to a virtual scan that has not ended.
       const bool late = defined(lateness_->late_step(w, scan));
       key_ << (late && w.span.end < scan.span.end ? 2 : static_cast<int>(late && current));
@@ -183,9 +190,12 @@ class OrderSummary {
   bool relay_;
   OpenEnds ends_;
   Key& key_;
-  std::vector<Interval> spans_;
+  absl::InlinedVector<Interval, 16> spans_;
   /// Set if L1.2 or L2.3 is to be decided.
   std::optional<axioms::Lateness> lateness_;
+  /// The operations that have returned before some write began, or still may. No other write can
+  /// come to be one that a scan had to see, so it does not matter whether it is late.
+  Ops followed_;
 };
 
 }  // namespace
@@ -218,11 +228,16 @@ Summary order_summary(const Witness& witness, const Properties& properties) {
 
 bool can_change_order_verdicts(const Subject& subject) {
   const History& h = subject.h;
-  if (h.steps.empty() || !is_relay(*subject.witness)) return true;
+  if (h.steps.empty() || subject.witness->signature == Signature::double_collect) return true;
   const Step& step = h.steps.back();
-  const Interval span = h.ops[step.op].span;
-  return span.start == step.time || span.end == step.time || step.role() == Role::wa ||
-         step.role() == Role::publish || step.role() == Role::fetch;
+  const Operation& op = h.ops[step.op];
+  const Role role = step.role();
+  if (op.span.start == step.time || op.span.end == step.time || role == Role::wa) return true;
+  if (subject.events.relay) return role == Role::publish || role == Role::fetch;
+  if (op.is_write()) return false;
+  // J.1 is settled at the `off`.
+  const CellSteps& b = subject.events.scans[subject.events.scan_of[step.op]].b;
+  return role == Role::off || std::any_of(b.begin(), b.begin() + h.cells, defined);
 }
 
 }  // namespace snapcheck

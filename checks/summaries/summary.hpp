@@ -22,14 +22,34 @@ namespace snapcheck {
 class Key {
  public:
   /// Small numbers take one byte, and no number's bytes are the start of another's.
-  Key& operator<<(std::int64_t number) {
-    auto rest = static_cast<std::uint64_t>(number) + 2;
-    for (; rest >= 0x80; rest >>= 7) bytes.push_back(static_cast<char>(rest | 0x80));
-    bytes.push_back(static_cast<char>(rest));
+  [[gnu::always_inline]] Key& operator<<(std::int64_t number) {
+    const auto code = static_cast<std::uint64_t>(number) + 2;
+    if (code < more && size_ < room_.size()) {
+      room_[size_++] = static_cast<char8_t>(code);
+    } else {
+      add_slowly(code);
+    }
     return *this;
   }
+  void clear() { size_ = 0; }
+  [[nodiscard]] std::string_view bytes() const {
+    return {reinterpret_cast<const char*>(room_.data()), size_};
+  }
 
-  std::string bytes;
+ private:
+  /// Marks a byte that is not its number's last.
+  static constexpr std::uint64_t more = 0x80;
+
+  [[gnu::noinline]] void add_slowly(std::uint64_t code) {
+    constexpr std::size_t longest_number = 10;
+    if (size_ + longest_number > room_.size()) room_.resize(2 * size_ + 64);
+    for (; code >= more; code /= more) room_[size_++] = static_cast<char8_t>(code | more);
+    room_[size_++] = static_cast<char8_t>(code);
+  }
+
+  /// Not of `char`: after storing one, the compiler must load all its variables again.
+  std::u8string room_;
+  std::size_t size_ = 0;
 };
 
 struct Summary {
@@ -41,8 +61,9 @@ struct Summary {
 
 /// Decides the given properties of `Scope::order`.
 [[nodiscard]] Summary order_summary(const Witness& witness, const Properties& properties);
-/// Whether the last step can have changed a verdict of `Scope::order`. In a relay those properties
-/// see a virtual scan only once it is published, so most steps make no difference to them.
+/// Whether the last step can have changed a verdict of `Scope::order`. Those properties see
+/// a virtual scan only once it has read B, or in a relay once it is published. So most steps make
+/// no difference to them.
 [[nodiscard]] bool can_change_order_verdicts(const Subject& subject);
 /// Decides the given properties of `Scope::structure`.
 [[nodiscard]] Summary structure_summary(const Witness& witness, const Properties& properties);

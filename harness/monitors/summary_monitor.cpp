@@ -5,6 +5,14 @@
 #include "harness/machine/jobs.hpp"
 
 namespace snapcheck {
+namespace {
+
+std::string_view copy_of(std::string_view bytes, std::pmr::monotonic_buffer_resource& room) {
+  auto* copy = static_cast<char*>(room.allocate(bytes.size(), 1));
+  return {copy, bytes.copy(copy, bytes.size())};
+}
+
+}  // namespace
 
 SummaryMonitor::Desk::Desk(const Instance& model)
     : history(model.blank_history()),
@@ -15,12 +23,15 @@ SummaryMonitor::SummaryMonitor(const Instance& model, Summary summary)
       summary_(std::move(summary)),
       relay_(model.problem().witness() != nullptr && is_relay(*model.problem().witness())) {
   Desk& desk = desks_.emplace_back(model);
-  add(undefined, undefined, key_of(desk.subject, {}, desk.key));
+  number_of(Hashed(key_of(desk.subject, {}, desk.key)), {});
 }
 
-void SummaryMonitor::watch(const Properties& properties, Properties fallible, Test worth_judging) {
+void SummaryMonitor::watch(const Properties& properties, const Properties& fallible,
+                           Test worth_judging) {
   watched_ = properties;
-  fallible_ = std::move(fallible);
+  fallible_.clear();
+  for (const Property* property : properties)
+    fallible_.push_back(std::ranges::count(fallible, property) != 0);
   worth_judging_ = std::move(worth_judging);
   findings_.assign(properties.size(), Finding());
 }
@@ -45,35 +56,60 @@ Monitor::Bearing SummaryMonitor::bearing_of(const Step& step) const {
   return hands_on && step.writes() ? Bearing::commits : Bearing::none;
 }
 
-ThreadSet SummaryMonitor::abandoned_in(StateId state) const {
-  return {static_cast<unsigned char>(state_keys_[state][0])};
+SummaryMonitor::Origin SummaryMonitor::origin_of(Transition transition) const {
+  const Event& event = events[transition.event];
+  ThreadSet abandoned = states_[transition.from].abandoned;
+  abandoned[instance.problem().scenario.ops[event.step.op].thread] = event.is_abandoned;
+  return {transition.from, transition.event, abandoned};
 }
 
-/// The jobs work out the summaries, and then one thread numbers those that are new.
+template <class Work>
+void SummaryMonitor::at_the_desks(std::size_t count, int jobs, const Work& work) {
+  constexpr std::size_t piece_size = 64;
+  const auto pieces = static_cast<int>((count + piece_size - 1) / piece_size);
+  share_out(pieces, std::clamp(pieces / 2, 1, jobs), [&](int job, int piece) {
+    work(desks_[job], piece * piece_size, std::min((piece + 1) * piece_size, count));
+  });
+}
+
+/// The jobs work out the summaries, one thread numbers those that are new, and the jobs judge them.
 std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transition> transitions,
                                                           int jobs) {
-  constexpr std::size_t piece_size = 32;
-  const auto pieces = static_cast<int>((transitions.size() + piece_size - 1) / piece_size);
-  jobs = std::clamp(pieces / 2, 1, jobs);
   while (std::ssize(desks_) < jobs) desks_.emplace_back(instance);
-  for (Desk& desk : desks_) desk.findings = findings_;
   std::vector<StateId> reached(transitions.size(), undefined);
-  std::vector<std::string> new_keys(transitions.size());
-  share_out(pieces, jobs, [&](int job, int piece) {
-    Desk& desk = desks_[job];
-    for (std::size_t k = piece * piece_size; k < std::min((piece + 1) * piece_size, reached.size());
-         ++k) {
+  std::vector<Hashed> keys(transitions.size());
+  at_the_desks(transitions.size(), jobs, [&](Desk& desk, std::size_t first, std::size_t end) {
+    for (std::size_t k = first; k < end; ++k) {
       rebuild(desk, transitions[k].from, transitions[k].event);
-      const Event& event = events[transitions[k].event];
-      ThreadSet abandoned = abandoned_in(transitions[k].from);
-      abandoned[desk.history.ops[event.step.op].thread] = event.is_abandoned;
-      const std::string_view key = key_of(desk.subject, abandoned, desk.key);
-      if (const auto known = ids_.find(key); known != ids_.end()) {
-        reached[k] = known->second;
-      } else {
-        new_keys[k] = key;
-        judge_at(desk);
-      }
+      const ThreadSet abandoned = origin_of(transitions[k]).abandoned;
+      keys[k] = Hashed(copy_of(key_of(desk.subject, abandoned, desk.key), desk.batch_keys));
+      ids_.prefetch(keys[k]);
+    }
+    for (std::size_t k = first; k < end; ++k) {
+      if (const auto known = ids_.find(keys[k]); known != ids_.end()) reached[k] = known->second;
+    }
+  });
+
+  const auto first_new = static_cast<StateId>(states_.size());
+  for (std::size_t k = 0; k < reached.size(); ++k) {
+    if (!defined(reached[k])) reached[k] = number_of(keys[k], origin_of(transitions[k]));
+  }
+  for (Desk& desk : desks_) desk.batch_keys.release();
+  judge_states_from(first_new, jobs);
+  for (StateId state = first_new; on_new_state && state < std::ssize(states_); ++state) {
+    rebuild(desks_[0], state, undefined);
+    on_new_state(desks_[0].subject);
+  }
+  return reached;
+}
+
+void SummaryMonitor::judge_states_from(StateId first, int jobs) {
+  if (watched_.empty()) return;
+  for (Desk& desk : desks_) desk.findings = findings_;
+  at_the_desks(states_.size() - first, jobs, [&](Desk& desk, std::size_t from, std::size_t end) {
+    for (std::size_t k = from; k < end; ++k) {
+      rebuild(desk, static_cast<int>(first + k), undefined);
+      if (!worth_judging_ || worth_judging_(desk.subject)) judge_at(desk);
     }
   });
   for (const Desk& desk : desks_) {
@@ -82,63 +118,66 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
       findings_[k].violated |= desk.findings[k].violated;
     }
   }
-  for (std::size_t k = 0; k < reached.size(); ++k) {
-    if (defined(reached[k])) continue;
-    const auto known = ids_.find(new_keys[k]);
-    const bool fresh = known == ids_.end();
-    reached[k] =
-        fresh ? add(transitions[k].from, transitions[k].event, new_keys[k]) : known->second;
-    if (!fresh || !on_new_state) continue;
-    rebuild(desks_[0], reached[k], undefined);
-    on_new_state(desks_[0].subject);
-  }
-  return reached;
 }
 
 void SummaryMonitor::judge_at(Desk& desk) const {
-  if (watched_.empty() || (worth_judging_ && !worth_judging_(desk.subject))) return;
   for (std::size_t k = 0; k < watched_.size(); ++k) {
     Finding& finding = desk.findings[k];
     // Goes by `findings_`, from before this batch, so that it does not matter which job does what.
-    const bool open = !findings_[k].exercised || std::ranges::count(fallible_, watched_[k]) != 0;
+    const bool open = !findings_[k].exercised || fallible_[k];
     if (open && !finding.violated) watched_[k]->check(desk.subject, finding);
   }
 }
 
+/// States with close numbers have most of their past in common, so the desk keeps what it can.
 void SummaryMonitor::rebuild(Desk& desk, StateId state, EventKind then) const {
-  std::vector<EventKind>& chain = desk.chain;
+  auto& passed = desk.passed;
   History& history = desk.history;
-  chain.clear();
-  if (defined(then)) chain.push_back(then);
-  for (; state != 0; state = states_[state].parent) chain.push_back(states_[state].event);
-  history.rewind();
-  desk.last_write.assign(instance.register_count(), initially);
-  for (auto kind = chain.rbegin(); kind != chain.rend(); ++kind) {
-    const Event& event = events[*kind];
-    Step step = event.step;
-    if (step.site == nullptr) continue;
-    if (step.conditional()) step.link = history.latest_link(step.op, step.reg);
-    history.append(step, desk.last_write[step.reg]);
-    if (step.writes()) desk.last_write[step.reg] = history.size() - 1;
-    if (event.result) history.finish(*event.result);
+  // A state's number is above its parent's, so both walks go back to the latest that they share.
+  while (state != (passed.empty() ? StateId(0) : passed.back().first)) {
+    if (!passed.empty() && passed.back().first > state) {
+      passed.pop_back();
+    } else {
+      desk.to_pass.push_back(std::exchange(state, states_[state].parent));
+    }
   }
+  while (history.size() > (passed.empty() ? 0 : passed.back().second)) history.take_back();
+  for (; !desk.to_pass.empty(); desk.to_pass.pop_back()) {
+    take(history, states_[desk.to_pass.back()].event);
+    passed.emplace_back(desk.to_pass.back(), history.size());
+  }
+  if (defined(then)) take(history, then);
   desk.subject.refresh();
+}
+
+void SummaryMonitor::take(History& history, EventKind kind) const {
+  const Event& event = events[kind];
+  Step step = event.step;
+  if (step.site == nullptr) return;
+  if (step.conditional()) step.link = history.latest_link(step.op, step.reg);
+  history.append(step, step.reads() ? history.last_write(step.reg, history.size()) : undefined);
+  if (event.result) history.finish(*event.result);
 }
 
 std::string_view SummaryMonitor::key_of(const Subject& subject, ThreadSet abandoned,
                                         Key& key) const {
+  key.clear();
   // `abandoned` is part of the key, or a draft that was left out would pass for an empty one.
-  key.bytes.assign(1, static_cast<char>(abandoned.to_ulong()));
+  key << static_cast<std::int64_t>(abandoned.to_ulong());
   summary_.write(subject, abandoned, key);
-  return key.bytes;
+  return key.bytes();
 }
 
-Monitor::StateId SummaryMonitor::add(StateId parent, EventKind event, std::string_view key) {
-  auto* copy = static_cast<char*>(keys_.allocate(key.size(), 1));
-  std::ranges::copy(key, copy);
-  states_.push_back({parent, event});
-  return ids_[state_keys_.emplace_back(copy, key.size())] =
-             static_cast<StateId>(states_.size()) - 1;
+Monitor::StateId SummaryMonitor::number_of(const Hashed& key, Origin origin) {
+  return ids_
+      .lazy_emplace(key,
+                    [&](const auto& construct) {
+                      Hashed kept = key;
+                      kept.bytes = state_keys_.emplace_back(copy_of(key.bytes, keys_));
+                      construct(kept, static_cast<int>(states_.size()));
+                      states_.push_back(origin);
+                    })
+      ->second;
 }
 
 void SummaryMonitor::aim_at(Test goal) {
@@ -159,7 +198,7 @@ bool SummaryMonitor::is_goal(StateId state) {
 bool SummaryMonitor::agrees(StateId state, const History& history) {
   Desk& desk = desks_[0];
   return state_keys_[state] == key_of({history, desk.subject.witness, desk.subject.bounds},
-                                      abandoned_in(state), desk.key);
+                                      states_[state].abandoned, desk.key);
 }
 
 }  // namespace snapcheck

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <absl/container/flat_hash_set.h>
+#include <absl/hash/hash.h>
 
 #include <memory_resource>
 
@@ -23,7 +24,7 @@ class SummaryMonitor final : public Monitor {
 
   /// Has each new summary judged by `properties`, if `worth_judging` says so. A property that has
   /// been exercised is judged further only if it is in `fallible`. Jobs may judge concurrently.
-  void watch(const Properties& properties, Properties fallible, Test worth_judging = {});
+  void watch(const Properties& properties, const Properties& fallible, Test worth_judging = {});
   /// By watched property: all that has been found so far.
   [[nodiscard]] const std::vector<Finding>& findings() const { return findings_; }
 
@@ -36,43 +37,68 @@ class SummaryMonitor final : public Monitor {
 
  private:
   struct Origin {
-    StateId parent;
-    EventKind event;
+    StateId parent = undefined;
+    EventKind event = undefined;
+    ThreadSet abandoned = {};
   };
   enum class Answer : std::uint8_t { unknown, no, yes };
 
+  /// A summary's bytes with their hash, which the jobs work out.
+  struct Hashed {
+    std::string_view bytes;
+    std::size_t hash = 0;
+
+    Hashed() = default;
+    explicit Hashed(std::string_view key) : bytes(key), hash(absl::Hash<std::string_view>()(key)) {}
+    bool operator==(const Hashed& other) const {
+      return hash == other.hash && bytes == other.bytes;
+    }
+    struct Hash {
+      std::size_t operator()(const Hashed& key) const { return key.hash; }
+    };
+  };
+
   /// Where one job turns a state back into a history.
-  struct Desk {
+  struct alignas(64) Desk {
     explicit Desk(const Instance& model);
 
     History history;
     Subject subject;
     Key key;
-    std::vector<EventKind> chain;
-    std::vector<StepId> last_write;
+    /// The states that `history` has passed through after state 0, each with its length there.
+    std::vector<std::pair<StateId, int>> passed;
+    std::vector<StateId> to_pass;
+    std::pmr::monotonic_buffer_resource batch_keys;
     std::vector<Finding> findings;
   };
 
   [[nodiscard]] Interest interest(const Event& event) const override;
   std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) override;
+  /// Shares the numbers below `count` out in pieces, and calls `work(desk, first, end)` for each.
+  template <class Work>
+  void at_the_desks(std::size_t count, int jobs, const Work& work);
+  void judge_states_from(StateId first, int jobs);
   void rebuild(Desk& desk, StateId state, EventKind then) const;
-  [[nodiscard]] ThreadSet abandoned_in(StateId state) const;
+  void take(History& history, EventKind kind) const;
+  [[nodiscard]] Origin origin_of(Transition transition) const;
   void judge_at(Desk& desk) const;
   std::string_view key_of(const Subject& subject, ThreadSet abandoned, Key& key) const;
-  StateId add(StateId parent, EventKind event, std::string_view key);
+  /// The number of `key`, which if it is new has come from `origin`.
+  StateId number_of(const Hashed& key, Origin origin);
 
   Summary summary_;
   bool relay_;
   std::deque<Desk> desks_;
   Properties watched_;
-  Properties fallible_;
+  /// By watched property.
+  std::vector<bool> fallible_;
   Test worth_judging_;
   std::vector<Finding> findings_;
   /// By state. `states_` is apart from `state_keys_` because `rebuild` walks along it.
   std::vector<Origin> states_;
   std::deque<std::string_view> state_keys_;
   std::pmr::monotonic_buffer_resource keys_;
-  absl::flat_hash_map<std::string_view, StateId> ids_;
+  absl::flat_hash_map<Hashed, StateId, Hashed::Hash> ids_;
   Test goal_;
   std::vector<Answer> answers_;
 };

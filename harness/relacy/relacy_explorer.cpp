@@ -95,7 +95,7 @@ std::string RelacyExplorer::key_of(const Position& position, const Run& run) con
     if (runner_.instance().info(reg).kind == RegisterKind::llsc)
       key << static_cast<int>(position.links[reg].to_ulong());
   }
-  return key.bytes;
+  return std::string(key.bytes());
 }
 
 }  // namespace snapcheck

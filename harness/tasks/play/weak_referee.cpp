@@ -70,7 +70,7 @@ class WeakUnfolding {
           key << graph[id].stores << graph.place_of(id);
       }
     }
-    return key.bytes;
+    return std::string(key.bytes());
   }
 
   const Problem& problem_;

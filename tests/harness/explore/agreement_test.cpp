@@ -263,30 +263,32 @@ TEST_P(MadeUpModels, EqualSummariesHaveEqualFutures) {
       for (int run = 0; run < 25 && !HasFailure(); ++run) {
         const History whole = runner.run(at_random(random())).history;
         History history = runner.instance().blank_history();
-        Key before;
-        summary.write({history, problem.witness(), {}}, {}, before);
+        const auto summary_of = [&](const Subject& subject) {
+          Key key;
+          summary.write(subject, {}, key);
+          return std::string(key.bytes());
+        };
+        std::string before = summary_of({history, problem.witness(), {}});
         for (const Step& step : whole.steps) {
           const Operation& op = whole.ops[step.op];
           history.append(step, whole.source_of(step.time));
           if (op.span.end == step.time) history.finish(op.result);
           const Subject subject(history, problem.witness(), {});
-          Key after;
-          summary.write(subject, {}, after);
+          const std::string after = summary_of(subject);
           const bool seen = op.span.start == step.time || op.span.end == step.time ||
                             summary.depends_on(whole.register_of(step.time), step);
           const std::string event =
               fmt::format("{} {} {} {} {} {} {} {}", step.op, fmt::ptr(step.site), step.reg,
                           step.succeeded, step.writes(), whole.writes_bottom(step.time),
                           op.span.end == step.time, fmt::join(history.ops[step.op].result, ","));
-          expect_determined("s" + (seen ? event : "unseen") + ':' + before.bytes, after.bytes,
-                            history);
-          if (!seen) expect_determined("sunseen:" + before.bytes, before.bytes, history);
+          expect_determined("s" + (seen ? event : "unseen") + ':' + before, after, history);
+          if (!seen) expect_determined("sunseen:" + before, before, history);
           std::string verdicts;
           for (const Property* property : properties)
             verdicts += judge(*property, subject).violated ? '1' : '0';
-          expect_determined("v" + after.bytes, verdicts, history);
+          expect_determined("v" + after, verdicts, history);
           if (scope == Scope::order && !can_change_order_verdicts(subject))
-            expect_determined("v" + before.bytes, verdicts, history);
+            expect_determined("v" + before, verdicts, history);
           if (punctual && verdicts == "1") break;
           before = after;
         }
@@ -436,7 +438,7 @@ TEST(Summaries, NoticeAWriteThatIsForwardedBeforeItReachesA) {
   const auto key_after = [&](const char* schedule) {
     Key key;
     summary.write({replayed(given, schedule), given.witness(), {}}, {}, key);
-    return key.bytes;
+    return std::string(key.bytes());
   };
   EXPECT_NE(key_after("1 0 1 1 0 1 0"), key_after("1 0 1 1 0 0 1"));
   EXPECT_EQ(checked(given, {.names = {"F.5c"}}).verdict(), Verdict::violated);
