@@ -20,18 +20,22 @@ class TransitionTable {
   [[nodiscard]] int find(int state, int event) const {
     if (state >= std::ssize(rows_)) return undefined;
     const Row& row = rows_[state];
-    const unsigned at = home(event);
-    if (row.slots[at].event == event) return row.slots[at].to;
-    if (row.slots[at ^ 1].event == event) return row.slots[at ^ 1].to;
-    if (!defined(row.slots[at ^ 1].event)) return undefined;
+    for (unsigned k = 0, at = home(event); k < row_slots; ++k, at = (at + 1) % row_slots) {
+      const Slot slot = row.slots[at];
+      if (slot.event == event || !defined(slot.event)) return slot.to;
+    }
     const auto known = others_.find({state, event});
     return known == others_.end() ? undefined : known->second;
+  }
+
+  void prefetch(int state) const {
+    if (state < std::ssize(rows_)) __builtin_prefetch(&rows_[state]);
   }
 
   void add(int state, int event, int to) {
     if (defined(find(state, event))) return;
     if (state >= std::ssize(rows_)) rows_.resize(state + 1);
-    for (const unsigned at : {home(event), home(event) ^ 1}) {
+    for (unsigned k = 0, at = home(event); k < row_slots; ++k, at = (at + 1) % row_slots) {
       if (defined(rows_[state].slots[at].event)) continue;
       rows_[state].slots[at] = {event, to};
       return;
@@ -51,13 +55,15 @@ class TransitionTable {
   }
 
  private:
+  static constexpr unsigned row_slots = 8;
+
   struct Slot {
     int event = undefined;
     int to = undefined;
   };
 
   struct alignas(64) Row {
-    std::array<Slot, 8> slots;
+    std::array<Slot, row_slots> slots;
   };
 
   [[nodiscard]] static unsigned home(int event) {
