@@ -1,5 +1,6 @@
 #include "harness/explore/explorer.hpp"
 
+#include <absl/cleanup/cleanup.h>
 #include <fmt/format.h>
 
 #include "harness/input/errors.hpp"
@@ -134,6 +135,7 @@ void Explorer::explore(Monitor& monitor, ExploreOptions options, Exploration& re
     // Private steps need the footprints, which `try_closing` fills in even when it fails.
     options.private_steps = private_steps && tried_closing_;
     TransitionSystem system = system_with(monitor);
+    const absl::Cleanup note_twins = [&] { twins_ = system.twins(); };
     budget_.begin("states");
     if (!locals_->loops()) explore_in_layers(system, options, budget_, result);
     if (locals_->loops()) explore_breadth_first(system, options, budget_, result);

@@ -37,6 +37,9 @@ class Explorer {
   [[nodiscard]] LocalStates& tables() { return *locals_; }
   [[nodiscard]] int local_states() const { return locals_->size(); }
 
+  /// The threads that the latest call of `explore` took for twins.
+  [[nodiscard]] const ThreadGroups& twins() const { return twins_; }
+
   /// Searches every state, and ends by checking the tables and `monitor` against real runs.
   void explore(Monitor& monitor, ExploreOptions options, Exploration& result);
   /// Works out the `Headway` of threads that loop. `explore` calls this itself if it gets to its
@@ -80,6 +83,7 @@ class Explorer {
   std::unique_ptr<LocalStates> half_closed_;
   /// Set once the tables are closed.
   std::optional<Domains> domains_;
+  ThreadGroups twins_;
   std::vector<History> samples_;
   unsigned next_seed_ = 0;
   bool tried_closing_ = false;

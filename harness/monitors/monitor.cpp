@@ -23,6 +23,16 @@ Monitor::EventKind Monitor::classify(Event event) {
   return entry->second;
 }
 
+bool Monitor::are_exchanged(EventKind one, EventKind other, const Seats& threads) const {
+  if (!defined(one) || !defined(other)) return one == other;
+  const Scenario& scenario = instance.problem().scenario;
+  const Event& event = events[one];
+  const Event& image = events[other];
+  const OpId op = event.step.op;
+  return image.step.op == counterpart(scenario, op, threads[scenario.ops[op].thread]) &&
+         image.begins == event.begins && image.result == event.result;
+}
+
 void Monitor::learn(std::span<const Transition> transitions, int jobs) {
   const std::vector<StateId> reached = advance_all(transitions, jobs);
   for (std::size_t k = 0; k < reached.size(); ++k) {

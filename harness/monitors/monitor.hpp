@@ -78,6 +78,8 @@ class Monitor {
   [[nodiscard]] StateId next(StateId state, EventKind event) const {
     return transitions_.find(state, event);
   }
+  /// Says that `next` will soon be asked about `state`.
+  void prefetch(StateId state) const { transitions_.prefetch(state); }
   /// Works out where `transitions` lead. The result does not depend on `jobs`.
   void learn(std::span<const Transition> transitions, int jobs);
   /// Equal for two monitors that have learned the same, in the same order.
@@ -101,6 +103,8 @@ class Monitor {
   }
   /// Whether it treats twins alike, and can be shown a `Sorting`. State 0 need never be.
   [[nodiscard]] virtual bool follows_twins() const { return false; }
+  /// If it follows twins: whether two events are the same, but for the exchange of the threads.
+  [[nodiscard]] bool are_exchanged(EventKind one, EventKind other, const Seats& threads) const;
   /// Where the threads come from once the ties of `sorting` are broken. Nothing if any way will do.
   [[nodiscard]] virtual std::optional<Seats> seats_after(StateId /*state*/,
                                                          Sorting /*sorting*/) const {

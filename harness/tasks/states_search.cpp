@@ -124,7 +124,7 @@ class StatesSearch {
 
   void note_results(const ResultMonitor& monitor, const Exploration& found) {
     judgement_.outcomes = monitor.outcomes();
-    add_exchanged(judgement_.outcomes, judgement_.problem.scenario, explorer_.tables().twins());
+    add_exchanged(judgement_.outcomes, judgement_.problem.scenario, explorer_.twins());
     judgement_.longest = found.longest;
     judgement_.all_outcomes = found.covered;
     judgement_.spins = found.spins;

@@ -46,84 +46,10 @@ TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Doma
   for (const NodeId start : graph_.tables().starts) {
     if (fault_.empty()) fault_ = locals[graph_.tables().nodes[start].local].fault;
   }
-  if (monitor.follows_twins()) twins_ = locals.twins();
+
   digest_tables();
   lay_out();
-  std::erase_if(twins_, [&](const ThreadGroup& group) { return !have_one_table(group); });
-}
-
-/// Open tables are alike by `Twins`. Minimized ones are if the twins' nodes have kept their order.
-bool TransitionSystem::have_one_table(const ThreadGroup& group) const {
-  const auto table_of = [&](ThreadId t) {
-    const int base = thread_fields_[t].base;
-    std::vector<int> table;
-    for (const Node& node : minimized_.nodes) {
-      if (node.thread != t) continue;
-      table.insert(table.end(),
-                   {static_cast<int>(node.kind), node.reg, node.move_count, node.break_count});
-      for (const Move& move : minimized_.moves_of(node))
-        table.insert(table.end(), {move.to - base, move.written, move.ends ? 1 : 0});
-      for (const Break& link : minimized_.breaks_of(node))
-        table.insert(table.end(), {link.reg, link.to - base});
-    }
-    return table;
-  };
-  return std::ranges::all_of(group, [&](ThreadId t) { return table_of(t) == table_of(group[0]); });
-}
-
-Seats TransitionSystem::first_alike(const Word* state) const {
-  Seats first = own_seats;
-  if (monitor_state(state) != 0) return first;
-  for (const ThreadGroup& group : twins_) {
-    const auto node_of = [&](int k) {
-      return thread_fields_[group[k]].get(state) - first_node(group, k);
-    };
-    for (int k = 1; k < std::ssize(group); ++k) {
-      if (node_of(k) == node_of(k - 1)) first[group[k]] = first[group[k - 1]];
-    }
-  }
-  return first;
-}
-
-bool TransitionSystem::sort_twins(Word* state, Effects& effects, Miss& miss) const {
-  Sorting sorting;
-  Seats from = own_seats;
-  for (const ThreadGroup& group : twins_) {
-    const auto size = static_cast<int>(group.size());
-    std::array<int, max_threads> nodes;
-    for (int k = 0; k < size; ++k)
-      nodes[k] = thread_fields_[group[k]].get(state) - first_node(group, k);
-    // An insertion sort, since a step moves only one or two.
-    std::array<int, max_threads> order{0, 1, 2, 3, 4, 5, 6, 7};
-    for (int k = 1; k < size; ++k) {
-      for (int at = k; at > 0 && nodes[order[at - 1]] > nodes[k]; --at)
-        std::swap(order[at - 1], order[at]);
-    }
-    for (int place = 0, first_of_tie = 0; place < size; ++place) {
-      const int k = order[place];
-      if (nodes[k] != nodes[order[first_of_tie]]) first_of_tie = place;
-      sorting.set(group[k], group[first_of_tie]);
-      from[group[place]] = group[k];
-      if (nodes[k] != nodes[place])
-        thread_fields_[group[place]].set(state, nodes[k] + first_node(group, place));
-    }
-  }
-  if (sorting.leaves_all_in_place()) return true;
-  if (const Monitor::StateId before = monitor_state(state); before != 0) {
-    const Monitor::StateId after = monitor_.next(before, sorting.event());
-    miss = {Miss::monitor, before, sorting.event()};
-    if (!defined(after)) return false;
-    monitor_field_.set(state, after);
-    if (effects.path != nullptr) from = monitor_.seats_after(before, sorting).value_or(from);
-  }
-  const Lengths lengths = effects.lengths;
-  const Seats seats = effects.seats;
-  for (ThreadId t = 0; t < threads_; ++t) {
-    if (from[t] == t) continue;
-    effects.lengths.set(t, lengths[from[t]]);
-    effects.seats[t] = seats[from[t]];
-  }
-  return true;
+  if (monitor.follows_twins() && reductions.twins && prefix.empty()) find_twins(poll);
 }
 
 void TransitionSystem::digest_tables() {
@@ -237,7 +163,7 @@ bool TransitionSystem::widen() {
 }
 
 void TransitionSystem::learn(std::span<const Word> misses, int jobs, const Poll& poll) {
-  constexpr std::size_t batch = 4096;
+  constexpr std::size_t batch = 8192;
   const bool sound = fault_.empty();
   std::vector<Monitor::Transition> transitions;
   for (std::size_t k = 0; k < misses.size() && (!sound || fault_.empty()); ++k) {
@@ -253,11 +179,7 @@ void TransitionSystem::learn(std::span<const Word> misses, int jobs, const Poll&
     make_room(monitor_bits_, monitor_.largest_state());
     poll();
   }
-  if (twins_.empty()) return;
-  const ThreadGroups left = locals().twins();
-  outgrown_ |= std::erase_if(twins_, [&](const ThreadGroup& group) {
-                 return std::ranges::count(left, group) == 0;
-               }) > 0;
+  outgrown_ |= drop_false_twins();
 }
 
 void TransitionSystem::make_room(int& bits, int value) {

@@ -14,6 +14,7 @@
 #include "harness/explore/packed/reductions.hpp"
 #include "harness/threads/closure.hpp"
 #include "harness/threads/dead_values.hpp"
+#include "harness/threads/renaming.hpp"
 
 namespace snapcheck {
 
@@ -42,6 +43,9 @@ struct Lengths {
  private:
   static int shift(ThreadId t) { return 16 * (t % per_word); }
 };
+
+/// Enough for the most threads and registers, at their widest.
+inline constexpr int max_state_words = max_registers / 2 + 12;
 
 /// Records are a few words long, for which a call of memcpy costs more than the copy.
 inline void copy_words(const Word* from, int count, Word* to) {
@@ -158,7 +162,8 @@ class TransitionSystem {
   /// sorted states. Otherwise the thread itself.
   [[nodiscard]] Seats first_alike(const Word* state) const;
   /// What `Effects::sort_twins` adds to `try_step`.
-  bool sort_twins(Word* state, Effects& effects, Miss& miss) const;
+  bool sort_twins(Word* state, Effects& effects, Miss& miss,
+                  Record record = Record::everything) const;
   /// As `try_step`, but learns what is missing. False if the system is `outgrown`.
   [[nodiscard]] bool step(const Word* from, Turn turn, Word* to, Effects& effects);
 
@@ -199,7 +204,15 @@ class TransitionSystem {
     return tables_ == &minimized_ ? thread_fields_[group[k]].base : k;
   }
   void digest_tables();
+  void find_twins(const Poll& poll);
   [[nodiscard]] bool have_one_table(const ThreadGroup& group) const;
+  /// Adds a thread to a group, if a renaming exchanges it with each member.
+  bool joins_by_renaming(ThreadId thread, ThreadGroup& group);
+  /// Whether what was just learned has shown some twins to differ.
+  bool drop_false_twins();
+  void sort_identical(const ThreadGroup& group, Word* state, Sorting& sorting, Seats& from) const;
+  [[nodiscard]] bool is_lowered_by(const Renaming& renaming, const Word* state) const;
+  void rename(const Renaming& renaming, Word* state) const;
   template <Record record>
   [[gnu::always_inline]] void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;
 
@@ -212,6 +225,9 @@ class TransitionSystem {
   Path prefix_;
   RegisterSet linkable_;
   ThreadGroups twins_;
+  /// The groups of `twins_` that have one table. Each pair in the others has one of `renamings_`.
+  ThreadGroups identical_;
+  std::vector<Renaming> renamings_;
   bool outgrown_ = false;
   std::string fault_;
   const Site* long_loop_ = nullptr;
@@ -302,14 +318,16 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
 
   if (guard_values_ != 0) {
     const int guard = register_fields_[dead_.guard].get(state);
-    for (ThreadId u = 0; u < threads_; ++u) {
+    // Unless something was written, what the other threads show to be dead is reset already.
+    const bool all = defined(move.written);
+    for (ThreadId u = all ? 0 : t; u < (all ? threads_ : t + 1); ++u) {
       const Word* keep = &keep_[(thread_fields_[u].get(state) * guard_values_ + guard) * words_];
       for (int word = 0; word < words_; ++word) state[word] &= keep[word];
     }
   }
 
   return (!defined(move.event) || show_monitor(move.event)) &&
-         (!effects.sort_twins || twins_.empty() || sort_twins(state, effects, miss));
+         (!effects.sort_twins || twins_.empty() || sort_twins(state, effects, miss, record));
 }
 
 }  // namespace snapcheck
