@@ -7,6 +7,7 @@
 #pragma once
 
 #include <array>
+#include <type_traits>
 #include <vector>
 
 #include "checks/consistency/specification.hpp"
@@ -40,7 +41,11 @@ struct Ways {
 
   template <class Hash>
   friend Hash AbslHashValue(Hash hash, const Ways& state) {
-    return Hash::combine(std::move(hash), state.running, state.ways);
+    // As bytes, which is many times faster than number by number.
+    static_assert(std::has_unique_object_representations_v<Way>);
+    return Hash::combine_contiguous(Hash::combine(std::move(hash), state.running),
+                                    reinterpret_cast<const unsigned char*>(state.ways.data()),
+                                    state.ways.size() * sizeof(Way));
   }
 };
 

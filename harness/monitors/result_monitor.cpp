@@ -49,28 +49,41 @@ OpId ResultMonitor::filed_under(const Event& event) const {
 
 /// Twins with the same node go in order of what the monitor knows of each. That need not tell all
 /// apart: a state that is left unsorted only costs time.
-std::optional<Seats> ResultMonitor::seats_after(StateId state, Sorting sorting) const {
+Seats ResultMonitor::ties_broken(StateId state) const {
   const State& known = states_[state];
-  std::array<std::tuple<ThreadId, Outcome, std::uint64_t>, max_threads> keys;
+  std::array<std::pair<Outcome, std::uint64_t>, max_threads> keys;
   auto result = known.outcome.begin();
   for (const Operation& op : ops_) {
-    if (op.has_result() && !endless_) std::get<Outcome>(keys[op.thread]).push_back(*result++);
+    if (op.has_result() && !endless_) keys[op.thread].first.push_back(*result++);
   }
-  Seats from = own_seats;
+  Seats order = own_seats;
   for (ThreadGroup group : same_calls_) {
     for (const ThreadId t : group) {
-      auto& [seat, outcome, effects] = keys[t];
-      seat = sorting.seat_of(t);
       for (const Way& way : known.ways.ways) {
         // A sum, so that the order of the ways does not matter.
         const std::uint64_t mixed =
             (way.state * std::uint64_t{65537} + way.effect[t]) * 0x9e3779b97f4a7c15;
-        effects += mixed ^ mixed >> 29;
+        keys[t].second += mixed ^ mixed >> 29;
       }
     }
     const ThreadGroup seats = group;
     std::ranges::stable_sort(group, [&](ThreadId x, ThreadId y) { return keys[x] < keys[y]; });
-    for (std::size_t k = 0; k < group.size(); ++k) from[seats[k]] = group[k];
+    for (std::size_t k = 0; k < group.size(); ++k) order[seats[k]] = group[k];
+  }
+  return order;
+}
+
+std::optional<Seats> ResultMonitor::seats_after(StateId state, Sorting sorting) const {
+  const auto [known, fresh] = tie_orders_.try_emplace(state);
+  if (fresh) known->second = ties_broken(state);
+  Seats from = own_seats;
+  for (const ThreadGroup& group : same_calls_) {
+    auto seat = group.begin();
+    for (const ThreadId first_of_tie : group) {
+      for (const ThreadId t : group) {
+        if (sorting.seat_of(known->second[t]) == first_of_tie) from[*seat++] = known->second[t];
+      }
+    }
   }
   return from;
 }

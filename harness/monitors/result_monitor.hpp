@@ -66,6 +66,8 @@ class ResultMonitor final : public SimpleMonitor {
   [[nodiscard]] Interest interest(const Event& event) const override;
   [[nodiscard]] OpId filed_under(const Event& event) const override;
   StateId advance(StateId from, EventKind kind) override;
+  /// The threads of each group of `same_calls_`, put in order among their own seats.
+  [[nodiscard]] Seats ties_broken(StateId state) const;
   [[nodiscard]] State reseated(const State& state, const Seats& from) const;
   StateId id_of(const State& state);
 
@@ -79,6 +81,8 @@ class ResultMonitor final : public SimpleMonitor {
   std::vector<bool> inert_;
   LinearizationTracker tracker_;
   Numbering<State> states_;
+  /// A cache of `ties_broken`.
+  mutable absl::flat_hash_map<StateId, Seats> tie_orders_;
   /// Many a `Sorting` comes to the same.
   absl::flat_hash_map<std::pair<StateId, Seats>, StateId> reseatings_;
   std::vector<WaySet> way_sets_;
