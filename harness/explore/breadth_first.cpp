@@ -177,6 +177,8 @@ void BreadthFirst::admit(Worker& worker, int shard) {
   // A stricter state of the same layer may have replaced some of `fresh` in `met`.
   std::size_t kept = 0;
   for (std::size_t at = 0; at < fresh.size(); at += words_) {
+    if (const std::size_t ahead = at + 8 * words_; ahead < fresh.size())
+      met.prefetch(worker.strictness.hash(&fresh[ahead]));
     if (!met.contains(&fresh[at], worker.strictness.hash(&fresh[at]))) continue;
     if (kept != at) copy_words(&fresh[at], words_, &fresh[kept]);
     kept += words_;
@@ -197,7 +199,7 @@ void BreadthFirst::admit(Worker& worker, int shard) {
     if (system_.try_step<TransitionSystem::Record::nothing>(next, turn, effects, miss)) {
       send(worker, next);
     } else {
-      worker.misses.push_back(miss.packed());
+      worker.misses.add(miss);
       whole = false;
     }
   });
@@ -227,10 +229,7 @@ void BreadthFirst::expand(Worker& worker, Shard& shard) {
 void BreadthFirst::take_missed_steps(int jobs) {
   while (true) {
     Words misses;
-    for (Worker& worker : workers_) {
-      misses.insert(misses.end(), worker.misses.begin(), worker.misses.end());
-      worker.misses.clear();
-    }
+    for (Worker& worker : workers_) worker.misses.move_to(misses);
     if (!lockstep_.learn(std::move(misses)) || system_.outgrown()) return;
     share_out(jobs, jobs, [&](int /*job*/, int piece) {
       const States missed = std::exchange(workers_[piece].missed, {});

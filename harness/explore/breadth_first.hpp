@@ -12,6 +12,7 @@
 #pragma once
 
 #include "harness/explore/lockstep.hpp"
+#include "harness/explore/packed/misses.hpp"
 #include "harness/explore/packed/strictest_states.hpp"
 
 namespace snapcheck {
@@ -48,7 +49,7 @@ class BreadthFirst final : public Frontier {
     std::vector<Word> next = {};
     /// The states from which some step was missed, and what the tables lacked.
     States missed = {};
-    Words misses = {};
+    Misses misses = {};
   };
 
   struct alignas(64) Shard {

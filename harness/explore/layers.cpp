@@ -18,6 +18,7 @@
 
 #include "harness/explore/lockstep.hpp"
 #include "harness/explore/packed/merged_states.hpp"
+#include "harness/explore/packed/misses.hpp"
 #include "harness/explore/packed/private_steps.hpp"
 #include "harness/explore/packed/rank_queues.hpp"
 #include "harness/machine/jobs.hpp"
@@ -105,8 +106,7 @@ class LayeredSearch final : public Frontier {
  private:
   static constexpr int shards = RankQueues::shards;
   using Queue = RankQueues::Queue;
-  /// Wide enough for the most threads and registers, at their widest.
-  using Record = std::array<Word, max_registers / 2 + 16>;
+  using Record = std::array<Word, max_state_words + 4>;
 
   struct alignas(64) Worker {
     RankQueues queues;
@@ -117,7 +117,7 @@ class LayeredSearch final : public Frontier {
     std::vector<const Word*> arrivals = {};
     /// The steps that the tables could not take yet, as a record and a thread, and their `Miss`es.
     Words deferred = {};
-    Words misses = {};
+    Misses misses = {};
     /// The count of interleavings of each state in which all threads have finished.
     Words final_counts = {};
     std::uint64_t states = 0;
@@ -203,6 +203,7 @@ class LayeredSearch final : public Frontier {
     if (count == 0) return;
     worker.merged.reset(count);
     const auto merge = [&](const Word* record) {
+      system_.monitor().prefetch(system_.monitor_state(record));
       worker.merged.add(record, worker.strictness, [&](Word* kept, const Word* dropped) {
         for (int k = words_; k < count_at_; ++k) kept[k] = Lengths::greater(kept[k], dropped[k]);
         if (options_.count)
@@ -247,22 +248,21 @@ class LayeredSearch final : public Frontier {
     worker.effects.lengths.words[0] = length_words_ > 0 ? record[words_] : 0;
     worker.effects.lengths.words[1] = length_words_ > 1 ? record[words_ + 1] : 0;
     // Takes the thread's following private steps too, unless each needs its place in `trail_`.
-    while (system_.try_step(next.data(), {t}, worker.effects, miss)) {
+    using enum TransitionSystem::Record;
+    while (length_words_ > 0 ? system_.try_step<everything>(next.data(), {t}, worker.effects, miss)
+                             : system_.try_step<nothing>(next.data(), {t}, worker.effects, miss)) {
       if (private_ && !options_.trace && private_->is_next(next.data(), t)) continue;
       if (sorts_twins_ && !system_.sort_twins(next.data(), worker.effects, miss)) break;
       return pack(worker, next.data(), t);
     }
     worker.deferred.insert(worker.deferred.end(), record, record + stride_);
     worker.deferred.push_back(t);
-    worker.misses.push_back(miss.packed());
+    worker.misses.add(miss);
   }
 
   Words all_misses() {
     Words all;
-    for (Worker& worker : workers_) {
-      all.insert(all.end(), worker.misses.begin(), worker.misses.end());
-      worker.misses.clear();
-    }
+    for (Worker& worker : workers_) worker.misses.move_to(all);
     return all;
   }
 

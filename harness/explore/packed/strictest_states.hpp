@@ -22,21 +22,18 @@ class Strictness {
         answers_(by_inclusion ? std::size_t{1} << answer_bits : 0) {}
 
   [[nodiscard]] Word hash(const Word* state) const {
-    Word hash = 0;
-    for (std::size_t k = 0; k < mask_.size(); ++k) {
-      hash = (hash ^ (state[k] & mask_[k])) * 0x9e3779b97f4a7c15;
-      hash ^= hash >> 32;
-    }
+    Word hash = mixed(*state & first_mask_);
+    for (std::size_t k = 1; k < words_; ++k) hash = mixed(hash ^ (state[k] & mask_[k]));
     return hash * 0xd6e8feb86659fd93;
   }
 
   /// States that differ in these bits of their first word are unrelated.
-  [[nodiscard]] Word first_mask() const { return mask_[0]; }
+  [[nodiscard]] Word first_mask() const { return first_mask_; }
 
-  /// How `x` stands to `y`.
+  /// How `x` stands to `y`, with which it agrees in the bits of `first_mask`.
   [[nodiscard]] Order compare(const Word* x, const Word* y) {
-    Word anywhere = 0;
-    for (std::size_t k = 0; k < mask_.size(); ++k) {
+    Word anywhere = *x ^ *y;
+    for (std::size_t k = 1; k < words_; ++k) {
       if (((x[k] ^ y[k]) & mask_[k]) != 0) return Order::unrelated;
       anywhere |= x[k] ^ y[k];
     }
@@ -45,6 +42,11 @@ class Strictness {
 
  private:
   static constexpr int answer_bits = 15;
+
+  static Word mixed(Word word) {
+    word *= 0x9e3779b97f4a7c15;
+    return word ^ word >> 32;
+  }
 
   Order ask(Monitor::StateId x, Monitor::StateId y) {
     const Word question = static_cast<Word>(x) << 33 | static_cast<Word>(y) << 2;
@@ -61,6 +63,9 @@ class Strictness {
 
   const TransitionSystem& system_;
   std::vector<Word> mask_;
+  /// Most states have one word, which is then handled with no loop.
+  Word first_mask_ = mask_[0];
+  std::size_t words_ = mask_.size();
   /// Recent questions to the monitor, each with its answer in the lowest two bits.
   std::vector<Word> answers_;
 };
@@ -138,9 +143,10 @@ class StrictestStates {
   /// The next slot that is empty, or whose first word agrees with `first` in the bits of `mask`.
   [[nodiscard]] Word* seek(Word* at, Word first, Word mask) {
     const Word* end = slots_.data() + slots_.size();
-    for (const int stride = words_;; at += stride) {
-      if (at == end) at = slots_.data();
-      if (*at == 0 || ((*at ^ first) & mask) == 0) return at;
+    for (const std::size_t stride = words_;; at = slots_.data()) {
+      for (; at != end; at += stride) {
+        if (*at == 0 || ((*at ^ first) & mask) == 0) return at;
+      }
     }
   }
 
