@@ -144,8 +144,12 @@ class GraphAnalysis {
         if (state % 4096 == 0) budget_.poll();
         if (!risen[state]) continue;
         risen[state] = false;
+        const Seats alike = options_.twins ? system_.first_alike(graph_[state]) : own_seats;
         for (const Edge& edge : graph_.edges_from(state)) {
-          if (edge.spurious) continue;
+          const ThreadId twin = alike[edge.thread];
+          const bool repeats =
+              twin != edge.thread && lengths[state][twin] == lengths[state][edge.thread];
+          if (edge.spurious || repeats) continue;
           Lengths& after = effects.lengths = lengths[state];
           static_cast<void>(system_.step(graph_[state], edge.turn(), next.data(), effects));
           for (ThreadId t = 0; t < system_.threads(); ++t) {

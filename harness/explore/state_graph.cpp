@@ -15,6 +15,8 @@ StateGraph::StateGraph(const TransitionSystem& system,
   for (const BreadthFirst::States& layer : layers) {
     const bool explored = finished || &layer != &layers.back();
     for (std::size_t at = 0; at < layer.size(); at += words) {
+      if (const std::size_t ahead = at + 8 * words; ahead < layer.size())
+        states_.prefetch(&layer[ahead]);
       states_.insert(&layer[at]);
       first_edge_.push_back(first_edge_.back());
       if (explored) system.for_each_turn(&layer[at], [&](Turn) { ++first_edge_.back(); });
@@ -26,32 +28,47 @@ StateGraph::StateGraph(const TransitionSystem& system,
   edges_.resize(first_edge_.back());
   const auto pieces = static_cast<int>(explored_ / worth_sharing + 1);
   share_out(pieces, std::min(options.jobs, pieces), [&](int /*job*/, int piece) {
-    std::vector<Word> next(words);
-    TransitionSystem::Miss miss;
-    const std::size_t end = std::min<std::size_t>((piece + 1) * worth_sharing, explored_);
-    for (Index from = piece * worth_sharing; from < end; ++from) {
-      std::size_t edge = first_edge_[from];
-      const Seats alike = options.twins ? system.first_alike(states_[from]) : own_seats;
-      std::array<std::size_t, max_threads> first_edge{};
-      system.for_each_turn(states_[from], [&](Turn turn) {
-        const std::size_t way =
-            defined(turn.option) ? turn.option : static_cast<int>(turn.spurious);
-        if (way == 0) first_edge[turn.thread] = edge;
-        if (alike[turn.thread] != turn.thread) {
-          edges_[edge] = edges_[first_edge[alike[turn.thread]] + way];
-          edges_[edge++].thread = static_cast<std::uint8_t>(turn.thread);
-          return;
-        }
-        TransitionSystem::Effects effects = options.effects();
-        copy_words(states_[from], words, next.data());
-        if (!system.try_step(next.data(), turn, effects, miss))
-          throw std::logic_error("a step that the search took is not in its tables");
-        edges_[edge++] = {states_.index_of(next.data()), static_cast<std::int16_t>(turn.option),
-                          static_cast<std::uint8_t>(turn.thread), effects.returned, turn.spurious};
-      });
-    }
+    constexpr Index batch = 16;
+    const auto end =
+        static_cast<Index>(std::min<std::size_t>((piece + 1) * worth_sharing, explored_));
+    std::vector<Word> reached;
+    for (Index from = piece * worth_sharing; from < end; from += batch)
+      find_edges(system, options, from, std::min(from + batch, end), reached);
     budget.poll();
   });
+}
+
+/// It takes all the steps before it looks any state up, so that the look-ups overlap.
+void StateGraph::find_edges(const TransitionSystem& system, const ExploreOptions& options,
+                            Index first, Index end, std::vector<Word>& reached) {
+  const int words = system.words();
+  const std::size_t base = first_edge_[first];
+  reached.resize((first_edge_[end] - base) * words);
+  const auto target = [&](std::size_t edge) { return &reached[(edge - base) * words]; };
+  std::size_t edge = base;
+  for (Index from = first; from < end; ++from) {
+    const Seats alike = options.twins ? system.first_alike(states_[from]) : own_seats;
+    std::array<std::size_t, max_threads> first_edge{};
+    system.for_each_turn(states_[from], [&](Turn turn) {
+      const std::size_t way = defined(turn.option) ? turn.option : static_cast<int>(turn.spurious);
+      if (way == 0) first_edge[turn.thread] = edge;
+      TransitionSystem::Effects effects = options.effects();
+      if (alike[turn.thread] != turn.thread) {
+        const std::size_t same = first_edge[alike[turn.thread]] + way;
+        copy_words(target(same), words, target(edge));
+        effects.returned = edges_[same].returns;
+      } else {
+        copy_words(states_[from], words, target(edge));
+        if (TransitionSystem::Miss miss; !system.try_step(target(edge), turn, effects, miss))
+          throw std::logic_error("a step that the search took is not in its tables");
+        states_.prefetch(target(edge));
+      }
+      edges_[edge++] = {0, static_cast<std::int16_t>(turn.option),
+                        static_cast<std::uint8_t>(turn.thread), effects.returned, turn.spurious};
+    });
+  }
+  for (std::size_t k = base; k < edge; ++k) states_.prefetch_record(target(k));
+  for (std::size_t k = base; k < edge; ++k) edges_[k].to = states_.index_of(target(k));
 }
 
 /// Tarjan's search for strongly connected components, without recursion.

@@ -48,6 +48,9 @@ class StateGraph {
   [[nodiscard]] std::optional<Lasso> first_cycle(const Test& wanted) const;
 
  private:
+  /// Of the states from `first` up to `end`. `reached` is room to work in.
+  void find_edges(const TransitionSystem& system, const ExploreOptions& options, Index first,
+                  Index end, std::vector<Word>& reached);
   [[nodiscard]] std::optional<Lasso> first_cycle_in(const std::vector<Index>& component,
                                                     const Test& allowed, const Test& wanted) const;
   /// By state: the number of its strongly connected component, over the `allowed` edges.

@@ -38,6 +38,13 @@ class StateSet {
   [[nodiscard]] const Word* operator[](Index index) const {
     return &records_[std::size_t{index} * stride_];
   }
+  /// Says that `state` will soon be looked up or inserted.
+  void prefetch(const Word* state) const { __builtin_prefetch(&slots_[home(state)]); }
+  /// Some time after `prefetch`, fetches the record that is likeliest to be `state`.
+  void prefetch_record(const Word* state) const {
+    if (const Index slot = slots_[home(state)]; slot != 0) __builtin_prefetch((*this)[slot - 1]);
+  }
+
   /// `state` must be in the set.
   [[nodiscard]] Index index_of(const Word* state) const { return slots_[place_of(state)] - 1; }
 
@@ -52,9 +59,13 @@ class StateSet {
   }
 
  private:
+  /// The top bits of the hash are left for choosing among sets.
+  [[nodiscard]] std::size_t home(const Word* record) const {
+    return hash_of(record, key_words_) >> 24 & (slots_.size() - 1);
+  }
+
   [[nodiscard]] std::size_t place_of(const Word* record) const {
-    // The top bits of the hash are left for choosing among sets.
-    for (std::size_t at = hash_of(record, key_words_) >> 24;; ++at) {
+    for (std::size_t at = home(record);; ++at) {
       at &= slots_.size() - 1;
       const Index slot = slots_[at];
       if (slot == 0) return at;
