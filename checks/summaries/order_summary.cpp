@@ -11,6 +11,8 @@
 //
 // For example, after `wa(w0=1)  a_0  wa(w0=2)` it keeps that a_0 fell between the two writes to
 // A[0]. It does not keep where steps on A[1] fell among these three.
+//
+// docs/internals/reductions.md argues for the lean summary, under "inclusion".
 #include <algorithm>
 
 #include "checks/lemmas/forwarding_lemmas.hpp"
@@ -19,16 +21,23 @@
 namespace snapcheck {
 namespace {
 
+struct Needs {
+  /// L1.2 or L2.3 is to be decided.
+  bool lemmas;
+  bool lean;
+};
+
 class OrderSummary {
  public:
-  OrderSummary(const Subject& s, ThreadSet abandoned, bool lemmas, Key& key)
+  OrderSummary(const Subject& s, ThreadSet abandoned, Needs needs, Key& key)
       : h_(s.h),
         e_(s.events),
         signature_(s.witness->signature),
         relay_(s.events.relay),
+        lean_(needs.lean),
         ends_(s, abandoned),
         key_(key) {
-    if (!lemmas) return;
+    if (!needs.lemmas) return;
     lateness_.emplace(s);
     for (OpId next = 0; next < h_.op_count(); ++next) {
       if (h_.ops[next].is_write())
@@ -53,10 +62,12 @@ class OrderSummary {
       ends_.write_changes(*draft, key_);
       virtual_scan(draft->scan, true);
     }
-    if (signature_ == Signature::double_collect) return;
-    for (const Interval& span : spans_) {
-      for (const Interval& other : spans_) key_ << span.returns_before(other);
+    if (signature_ != Signature::double_collect) {
+      for (const Interval& span : spans_) {
+        for (const Interval& other : spans_) key_ << span.returns_before(other);
+      }
     }
+    real_time();
   }
 
  private:
@@ -67,7 +78,7 @@ class OrderSummary {
       const Operation& op = h_.ops[id];
       key_ << static_cast<int>(op.span.begun()) + static_cast<int>(op.span.terminated());
       if (!op.span.begun()) continue;
-      key_ << static_cast<std::int64_t>(h_.returned_before[id].to_ullong()) << e_.scan_of[id];
+      key_ << e_.scan_of[id];
       for (const Value value : op.result) key_ << value;
       if (defined(e_.scan_of[id])) key_ << op.span.contains(e_.scans[e_.scan_of[id]].span);
     }
@@ -75,6 +86,19 @@ class OrderSummary {
       if (!defined(w.op)) continue;
       key_ << place(w.cell, w.a);
       if (!w.span.terminated()) key_ << write_read_by(h_, e_, w.latest_read) << defined(w.b);
+    }
+  }
+
+  /// What returned before what. The more of this there is, the more a scan is bound to see.
+  void real_time() {
+    for (OpId id = 0; id < h_.op_count(); ++id)
+      key_.add_grounds(h_.returned_before[id].to_ullong(), h_.op_count());
+    // Elsewhere a virtual scan has the span of its scan, or A does not ask.
+    for (std::size_t k = 0; k < spans_.size() && relay_; ++k) {
+      const auto is_later_write = [&](const Operation& op) {
+        return op.is_write() && op.span.start > spans_[k].end;
+      };
+      key_.add_grounds(ops_where(is_later_write), h_.op_count());
     }
   }
 
@@ -95,7 +119,9 @@ class OrderSummary {
 
   void virtual_scan(const VirtualScan& scan, bool current) {
     spans_.push_back(scan.span);
-    key_ << scan.exists << scan.span.terminated();
+    const bool forgotten = lean_ && is_settled(scan);
+    key_ << scan.exists << scan.span.terminated() << forgotten;
+    if (forgotten) return writes_seen(scan);
     for (Cell i = 0; i < h_.cells; ++i) {
       if (signature_ == Signature::double_collect) {
         collected(scan, i);
@@ -113,21 +139,41 @@ class OrderSummary {
     if (current) key_ << defined(scan.off) << defined(scan.published);
     if (current && relay_)
       key_ << defined(scan.on) << defined(scan.on_seen) << defined(scan.off_seen);
-    if (scan.span.terminated()) {
-      key_ << ops_where(
-          [&](const Operation& op) { return op.is_write() && op.span.start <= scan.span.end; });
-    }
     if (signature_ == Signature::forwarding && !relay_ && current) open_principles(scan);
     for (const Write& w : e_.writes) {
-      if (!lateness_ || !defined(w.op) || !followed_[w.op]) continue;
+      if (!lateness_ || !defined(w.op)) continue;
       // A write that is still running can matter only to a virtual scan that has not ended.
-      const bool late = defined(lateness_->late_step(w, scan));
+      const bool late = followed_[w.op] && defined(lateness_->late_step(w, scan));
       key_ << (late && w.span.end < scan.span.end ? 2 : static_cast<int>(late && current));
       if (!relay_ || !current) continue;
       // Whoever joins at an `off` drops any b from before it, and only a late look at X then
       // counts.
-      const bool drops_b = h_.before(scan.b[w.cell], scan.off);
+      const bool drops_b = followed_[w.op] && h_.before(scan.b[w.cell], scan.off);
       key_ << drops_b << (drops_b && lateness_->looks_late(w, scan));
+    }
+  }
+
+  /// Whether no later step can change what F.5 to F.7 and the lemmas say of `scan`. They ask what
+  /// happened before the writes that it saw, and that is fixed once those have reached A.
+  [[nodiscard]] bool is_settled(const VirtualScan& scan) const {
+    if (relay_ || !scan.span.terminated()) return false;
+    return std::ranges::all_of(e_.forwarded, [&](const Observation& received) {
+      const Write& w = e_.write(received.write);
+      return h_.time_of(e_.scans[received.scan].b[w.cell]) > scan.span.end ||
+             (w.effectful() && h_.time_of(w.a) <= scan.span.end);
+    });
+  }
+
+  /// All that S and V.1 ask of a scan's steps.
+  void writes_seen(const VirtualScan& scan) {
+    for (Cell i = 0; i < h_.cells; ++i) {
+      const StepId source = h_.source_of(scan.b[i]);
+      if (h_.observes(scan.r[i], scan.b[i])) {
+        key_ << write_read_by(h_, e_, scan.a[i]);
+      } else {
+        const EventId write = source < 0 ? EventId(undefined) : e_.delivers[source];
+        key_ << (defined(write) && e_.write(write).cell == i ? write : EventId(undefined));
+      }
     }
   }
 
@@ -188,6 +234,7 @@ class OrderSummary {
   const Events& e_;
   Signature signature_;
   bool relay_;
+  bool lean_;
   OpenEnds ends_;
   Key& key_;
   absl::InlinedVector<Interval, 16> spans_;
@@ -198,9 +245,7 @@ class OrderSummary {
   Ops followed_;
 };
 
-}  // namespace
-
-Summary order_summary(const Witness& witness, const Properties& properties) {
+Summary summary_of_order(const Witness& witness, const Properties& properties, bool lean) {
   const bool lemmas = std::ranges::any_of(properties, &Property::is_lemma);
   const auto depends_on = [&witness, lemmas](const RegisterInfo& reg, const Step& step) {
     switch (step.role()) {
@@ -216,14 +261,34 @@ Summary order_summary(const Witness& witness, const Properties& properties) {
     }
   };
   const bool own_scans = witness.signature == Signature::forwarding && !is_relay(witness);
-  return {depends_on, [principles = own_scans ? named("J") : Properties{}, lemmas](
-                          const Subject& s, ThreadSet abandoned, Key& key) {
+  return {depends_on,
+          [principles = own_scans ? named("J") : Properties{}, needs = Needs{lemmas, lean}](
+              const Subject& s, ThreadSet abandoned, Key& key) {
             for (const Property* principle : principles) {
               const Finding finding = judge(*principle, s);
               key << finding.violated << finding.exercised;
             }
-            OrderSummary(s, abandoned, lemmas, key).write(*s.witness);
-          }};
+            OrderSummary(s, abandoned, needs, key).write(*s.witness);
+          },
+          lean};
+}
+
+}  // namespace
+
+Summary order_summary(const Witness& witness, const Properties& properties) {
+  return summary_of_order(witness, properties, false);
+}
+
+/// Under A, only real time orders the writes to a cell, so with less of it S.4 can break.
+Summary lean_order_summary(const Witness& witness, const Properties& properties) {
+  return summary_of_order(witness, properties, witness.signature != Signature::double_collect);
+}
+
+bool has_all_grounds_of(std::string_view key, std::string_view other, std::size_t grounds) {
+  const std::size_t rest = key.size() - grounds;
+  return key.size() == other.size() && key.starts_with(other.substr(0, rest)) &&
+         std::ranges::equal(key.substr(rest), other.substr(rest),
+                            [](char all, char some) { return (some & ~all) == 0; });
 }
 
 bool can_change_order_verdicts(const Subject& subject) {

@@ -31,7 +31,16 @@ class Key {
     }
     return *this;
   }
-  void clear() { size_ = 0; }
+  /// Adds `count` bits, each of which can only make it easier to break a property. They come last.
+  void add_grounds(std::uint64_t bits, int count) {
+    for (; count > 0; count -= 8, bits >>= 8, ++grounds_) {
+      if (size_ == room_.size()) room_.resize(2 * size_ + 64);
+      room_[size_++] = static_cast<char8_t>(bits);
+    }
+  }
+  void clear() { size_ = grounds_ = 0; }
+  /// How many of the last bytes are grounds.
+  [[nodiscard]] std::size_t grounds() const { return grounds_; }
   [[nodiscard]] std::string_view bytes() const {
     return {reinterpret_cast<const char*>(room_.data()), size_};
   }
@@ -50,17 +59,29 @@ class Key {
   /// Not of `char`: after storing one, the compiler must load all its variables again.
   std::u8string room_;
   std::size_t size_ = 0;
+  std::size_t grounds_ = 0;
 };
+
+/// Whether two keys are equal but for their last `grounds` bytes, in which `key` has every bit that
+/// `other` has.
+[[nodiscard]] bool has_all_grounds_of(std::string_view key, std::string_view other,
+                                      std::size_t grounds);
 
 struct Summary {
   /// Whether a step can change the summary other than by beginning or ending an operation.
   std::function<bool(const RegisterInfo&, const Step&)> depends_on;
   /// `abandoned` are the threads whose drafts can no longer be handed on, and so are left out.
   std::function<void(const Subject&, ThreadSet abandoned, Key&)> write;
+  /// As for `lean_order_summary`.
+  bool is_lean = false;
 };
 
 /// Decides the given properties of `Scope::order`.
 [[nodiscard]] Summary order_summary(const Witness& witness, const Properties& properties);
+/// Tells whether some run breaks each property, but not which. It forgets how a finished scan came
+/// by its values, so each step at which a scan returns must be judged. And whatever steps break a
+/// property after one summary break it after any other that `has_all_grounds_of` that one.
+[[nodiscard]] Summary lean_order_summary(const Witness& witness, const Properties& properties);
 /// Whether the last step can have changed a verdict of `Scope::order`. Those properties see
 /// a virtual scan only once it has read B, or in a relay once it is published. So most steps make
 /// no difference to them.

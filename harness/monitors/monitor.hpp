@@ -101,6 +101,9 @@ class Monitor {
   [[nodiscard]] virtual bool is_stricter(StateId /*state*/, StateId /*other*/) const {
     return false;
   }
+  /// By state, if the monitor keeps them: numbers that are equal wherever one state is stricter
+  /// than another. A search hashes them, and so has fewer states to compare.
+  [[nodiscard]] const std::vector<std::uint32_t>& kinships() const { return kinships_; }
   /// Whether it treats twins alike, and can be shown a `Sorting`. State 0 need never be.
   [[nodiscard]] virtual bool follows_twins() const { return false; }
   /// If it follows twins: whether two events are the same, but for the exchange of the threads.
@@ -128,6 +131,7 @@ class Monitor {
 
   const Instance& instance;
   std::vector<Event> events;
+  std::vector<std::uint32_t> kinships_;
 
  private:
   static std::uint64_t key(StateId state, EventKind event) {

@@ -12,6 +12,12 @@ std::string_view copy_of(std::string_view bytes, std::pmr::monotonic_buffer_reso
   return {copy, bytes.copy(copy, bytes.size())};
 }
 
+bool ends_a_scan(const History& history) {
+  if (history.steps.empty()) return false;
+  const Operation& op = history.ops[history.steps.back().op];
+  return op.is_scan() && op.span.terminated();
+}
+
 }  // namespace
 
 SummaryMonitor::Desk::Desk(const Instance& model)
@@ -23,7 +29,8 @@ SummaryMonitor::SummaryMonitor(const Instance& model, Summary summary)
       summary_(std::move(summary)),
       relay_(model.problem().witness() != nullptr && is_relay(*model.problem().witness())) {
   Desk& desk = desks_.emplace_back(model);
-  number_of(Hashed(key_of(desk.subject, {}, desk.key)), {});
+  const std::string_view key = key_of(desk.subject, {}, desk.key);
+  number_of({key, desk.key.grounds()}, {});
 }
 
 void SummaryMonitor::watch(const Properties& properties, const Properties& fallible,
@@ -78,12 +85,15 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
   while (std::ssize(desks_) < jobs) desks_.emplace_back(instance);
   std::vector<StateId> reached(transitions.size(), undefined);
   std::vector<Hashed> keys(transitions.size());
+  for (Desk& desk : desks_) desk.findings = findings_;
   at_the_desks(transitions.size(), jobs, [&](Desk& desk, std::size_t first, std::size_t end) {
     for (std::size_t k = first; k < end; ++k) {
       rebuild(desk, transitions[k].from, transitions[k].event);
       const ThreadSet abandoned = origin_of(transitions[k]).abandoned;
-      keys[k] = Hashed(copy_of(key_of(desk.subject, abandoned, desk.key), desk.batch_keys));
+      const std::string_view key = key_of(desk.subject, abandoned, desk.key);
+      keys[k] = {copy_of(key, desk.batch_keys), desk.key.grounds()};
       ids_.prefetch(keys[k]);
+      if (summary_.is_lean && ends_a_scan(desk.history)) judge_at(desk);
     }
     for (std::size_t k = first; k < end; ++k) {
       if (const auto known = ids_.find(keys[k]); known != ids_.end()) reached[k] = known->second;
@@ -105,10 +115,10 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
 
 void SummaryMonitor::judge_states_from(StateId first, int jobs) {
   if (watched_.empty()) return;
-  for (Desk& desk : desks_) desk.findings = findings_;
   at_the_desks(states_.size() - first, jobs, [&](Desk& desk, std::size_t from, std::size_t end) {
     for (std::size_t k = from; k < end; ++k) {
       rebuild(desk, static_cast<int>(first + k), undefined);
+      if (summary_.is_lean && ends_a_scan(desk.history)) continue;
       if (!worth_judging_ || worth_judging_(desk.subject)) judge_at(desk);
     }
   });
@@ -173,11 +183,21 @@ Monitor::StateId SummaryMonitor::number_of(const Hashed& key, Origin origin) {
       .lazy_emplace(key,
                     [&](const auto& construct) {
                       Hashed kept = key;
-                      kept.bytes = state_keys_.emplace_back(copy_of(key.bytes, keys_));
-                      construct(kept, static_cast<int>(states_.size()));
+                      kept.bytes = copy_of(key.bytes, keys_);
+                      // Not by absl's hash, which differs from one process to the next.
+                      if (summary_.is_lean)
+                        kinships_.push_back(std::hash<std::string_view>()(
+                            key.bytes.substr(0, key.bytes.size() - key.grounds)));
+                      construct(state_keys_.emplace_back(kept), static_cast<int>(states_.size()));
                       states_.push_back(origin);
                     })
       ->second;
+}
+
+bool SummaryMonitor::is_stricter(StateId state, StateId other) const {
+  if (kinships_[state] != kinships_[other]) return false;
+  const Hashed& key = state_keys_[state];
+  return has_all_grounds_of(key.bytes, state_keys_[other].bytes, key.grounds);
 }
 
 void SummaryMonitor::aim_at(Test goal) {
@@ -197,8 +217,8 @@ bool SummaryMonitor::is_goal(StateId state) {
 
 bool SummaryMonitor::agrees(StateId state, const History& history) {
   Desk& desk = desks_[0];
-  return state_keys_[state] == key_of({history, desk.subject.witness, desk.subject.bounds},
-                                      states_[state].abandoned, desk.key);
+  return state_keys_[state].bytes == key_of({history, desk.subject.witness, desk.subject.bounds},
+                                            states_[state].abandoned, desk.key);
 }
 
 }  // namespace snapcheck

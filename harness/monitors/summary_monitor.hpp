@@ -33,6 +33,8 @@ class SummaryMonitor final : public Monitor {
   [[nodiscard]] bool is_goal(StateId state) override;
   [[nodiscard]] bool has_drafts() const override { return relay_; }
   [[nodiscard]] Bearing bearing_of(const Step& step) const override;
+  [[nodiscard]] bool is_ordered() const override { return summary_.is_lean; }
+  [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 
  private:
@@ -47,9 +49,11 @@ class SummaryMonitor final : public Monitor {
   struct Hashed {
     std::string_view bytes;
     std::size_t hash = 0;
+    std::size_t grounds = 0;
 
     Hashed() = default;
-    explicit Hashed(std::string_view key) : bytes(key), hash(absl::Hash<std::string_view>()(key)) {}
+    Hashed(std::string_view key, std::size_t ground_bytes)
+        : bytes(key), hash(absl::Hash<std::string_view>()(key)), grounds(ground_bytes) {}
     bool operator==(const Hashed& other) const {
       return hash == other.hash && bytes == other.bytes;
     }
@@ -96,7 +100,7 @@ class SummaryMonitor final : public Monitor {
   std::vector<Finding> findings_;
   /// By state. `states_` is apart from `state_keys_` because `rebuild` walks along it.
   std::vector<Origin> states_;
-  std::deque<std::string_view> state_keys_;
+  std::deque<Hashed> state_keys_;
   std::pmr::monotonic_buffer_resource keys_;
   absl::flat_hash_map<Hashed, StateId, Hashed::Hash> ids_;
   Test goal_;

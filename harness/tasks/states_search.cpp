@@ -140,8 +140,10 @@ class StatesSearch {
     const std::optional<Covered> by_punctuality = punctual ? covered_ : std::nullopt;
     const auto nothing_left = [&] { return punctual && unexercised(properties).empty(); };
     if (nothing_left()) return true;
-    SummaryMonitor monitor(explorer_.instance(),
-                           summary_for(scope, *judgement_.problem.witness(), properties));
+    const Witness& witness = *judgement_.problem.witness();
+    const bool lean = scope == Scope::order && options_.explorer.reductions.inclusion;
+    SummaryMonitor monitor(explorer_.instance(), lean ? lean_order_summary(witness, properties)
+                                                      : summary_for(scope, witness, properties));
     // Each summary, and not just the last of a run: a later step can hide what a run has broken.
     monitor.watch(properties, properties,
                   scope == Scope::order ? can_change_order_verdicts : SummaryMonitor::Test());

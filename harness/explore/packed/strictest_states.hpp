@@ -19,11 +19,15 @@ class Strictness {
       : system_(system),
         mask_(by_inclusion ? system.mask_without_monitor()
                            : std::vector<Word>(system.words(), ~Word{0})),
+        kinships_(by_inclusion && !system.monitor().kinships().empty()
+                      ? &system.monitor().kinships()
+                      : nullptr),
         answers_(by_inclusion ? std::size_t{1} << answer_bits : 0) {}
 
   [[nodiscard]] Word hash(const Word* state) const {
     Word hash = mixed(*state & first_mask_);
     for (std::size_t k = 1; k < words_; ++k) hash = mixed(hash ^ (state[k] & mask_[k]));
+    if (kinships_ != nullptr) hash ^= (*kinships_)[system_.monitor_state(state)];
     return hash * 0xd6e8feb86659fd93;
   }
 
@@ -66,6 +70,7 @@ class Strictness {
   /// Most states have one word, which is then handled with no loop.
   Word first_mask_ = mask_[0];
   std::size_t words_ = mask_.size();
+  const std::vector<std::uint32_t>* kinships_;
   /// Recent questions to the monitor, each with its answer in the lowest two bits.
   std::vector<Word> answers_;
 };
