@@ -26,9 +26,7 @@ class GraphAnalysis {
     result_.spins = std::isinf(interleavings);
     if (options_.count) result_.interleavings = interleavings;
     if (!options_.measure_lengths) return;
-    const auto may_starve = [&](const ThreadGroup& group) {
-      return loops_within_an_operation(system_.tables(), group[0]);
-    };
+    const auto may_starve = [&](const ThreadGroup& group) { return may_loop(group[0]); };
     if (endless() && options_.twins && std::ranges::any_of(system_.twins(), may_starve)) {
       result_.lassos[Progress::wait_free] = {};
     } else {
@@ -43,6 +41,11 @@ class GraphAnalysis {
   [[nodiscard]] const Problem& problem() const { return system_.locals().instance().problem(); }
   [[nodiscard]] bool endless() const { return problem().menu.has_value(); }
   Path spelled_out(const Path& path) { return system_.spell_out(path, options_.effects()); }
+
+  /// Within one operation, for all that its table says.
+  [[nodiscard]] bool may_loop(ThreadId t) const {
+    return !most_steps(system_.tables(), [t](const Node& node) { return node.thread == t; });
+  }
 
   /// The thread and its twins, whose seats a path may exchange.
   [[nodiscard]] ThreadSet with_twins(ThreadId t) const {
@@ -60,6 +63,8 @@ class GraphAnalysis {
     const auto steps = [](const Lasso& lasso) { return lasso.prefix.size() + lasso.round.size(); };
     std::optional<Lasso> best;
     for (ThreadId t = 0; t < system_.threads(); ++t) {
+      // An earlier twin has had the same answer.
+      if ((with_twins(t) << (max_threads - t)).any()) continue;
       const std::optional<Lasso> lasso = find(t);
       if (lasso && (!best || steps(*lasso) < steps(*best))) best = lasso;
     }
@@ -78,9 +83,7 @@ class GraphAnalysis {
       // In a scenario no cycle has a return in it.
       if (!endless()) return graph_.first_cycle(is_its_step);
       // One endless twin cannot be followed through the sorting, but its table may rule this out.
-      if (threads.count() > 1)
-        return loops_within_an_operation(system_.tables(), t) ? std::optional(Lasso())
-                                                              : std::nullopt;
+      if (threads.count() > 1) return may_loop(t) ? std::optional(Lasso()) : std::nullopt;
       const auto within_one = [&](Index from, const Edge& edge) {
         const Node& node = system_.node(graph_[from], t);
         return node.kind != Node::Kind::choice &&
@@ -138,18 +141,25 @@ class GraphAnalysis {
     std::vector<Word> next = system_.follow({}, effects);
     std::vector<Lengths> lengths(graph_.size());
     lengths[0] = effects.lengths;
+    // Once an operation has taken the longest way through the tables, none can take more steps.
+    const auto ceiling = [&](bool writing, int cap) {
+      const auto counts = [&](const Node& node) { return (node.op == OpKind::write) == writing; };
+      return cap == 0
+                 ? 0
+                 : most_steps(system_.tables(), counts).value_or(std::numeric_limits<int>::max());
+    };
+    const StepBounds ceilings{ceiling(true, caps.write), ceiling(false, caps.scan)};
+    const auto can_rise = [&] {
+      return effects.longest.write < ceilings.write || effects.longest.scan < ceilings.scan;
+    };
     std::vector<bool> risen(graph_.size(), true);
     for (bool again = true; std::exchange(again, false);) {
-      for (Index state = 0; state < graph_.size(); ++state) {
+      for (Index state = 0; state < graph_.size() && can_rise(); ++state) {
         if (state % 4096 == 0) budget_.poll();
         if (!risen[state]) continue;
         risen[state] = false;
-        const Seats alike = options_.twins ? system_.first_alike(graph_[state]) : own_seats;
         for (const Edge& edge : graph_.edges_from(state)) {
-          const ThreadId twin = alike[edge.thread];
-          const bool repeats =
-              twin != edge.thread && lengths[state][twin] == lengths[state][edge.thread];
-          if (edge.spurious || repeats) continue;
+          if (edge.spurious) continue;
           Lengths& after = effects.lengths = lengths[state];
           static_cast<void>(system_.step(graph_[state], edge.turn(), next.data(), effects));
           for (ThreadId t = 0; t < system_.threads(); ++t) {

@@ -17,10 +17,15 @@ std::vector<int> from_the_ends(const ThreadTables& tables) {
   });
 }
 
-bool loops_within_an_operation(const ThreadTables& tables, ThreadId thread) {
+std::optional<int> most_steps(const ThreadTables& tables,
+                              const std::function<bool(const Node&)>& counts) {
+  if (!tables.sparse_moves.empty()) return std::nullopt;
+  const auto steps = [&](const Node& node) {
+    return node.kind > Node::Kind::choice && counts(node);
+  };
   const auto successors = [&](int id) {
     std::vector<int> next;
-    if (tables.nodes[id].thread != thread) return next;
+    if (!steps(tables.nodes[id])) return next;
     for (const Move& move : tables.moves_of(tables.nodes[id])) {
       if (defined(move.to) && !move.ends) next.push_back(move.to);
     }
@@ -29,13 +34,19 @@ bool loops_within_an_operation(const ThreadTables& tables, ThreadId thread) {
     }
     return next;
   };
-  std::vector<bool> passed(tables.nodes.size());
+  std::vector<int> heights(tables.nodes.size(), undefined);
   for (const int id : post_order(static_cast<int>(tables.nodes.size()), successors)) {
-    if (!std::ranges::all_of(successors(id), [&](int next) { return bool{passed[next]}; }))
-      return true;
-    passed[id] = true;
+    const Node& node = tables.nodes[id];
+    int height = steps(node) ? 1 : 0;
+    for (const int next : successors(id)) {
+      if (!defined(heights[next])) return std::nullopt;
+      // A broken link is no step.
+      const bool is_move = std::ranges::count(tables.moves_of(node), NodeId(next), &Move::to) != 0;
+      height = std::max(height, heights[next] + (is_move ? 1 : 0));
+    }
+    heights[id] = height;
   }
-  return false;
+  return std::ranges::max(heights);
 }
 
 const Move* ThreadTables::sparse_move(const Node& node, int key) const {

@@ -92,8 +92,10 @@ struct ThreadTables {
 /// The nodes, each after those that it leads to, as far as loops allow.
 [[nodiscard]] std::vector<int> from_the_ends(const ThreadTables& tables);
 
-/// Whether a thread can come back to a node within one operation, for all that its table says.
-[[nodiscard]] bool loops_within_an_operation(const ThreadTables& tables, ThreadId thread);
+/// The most steps that an operation can take through the nodes that `counts`, for all that the
+/// tables say. Nothing if it can come back to a node, or is real code.
+[[nodiscard]] std::optional<int> most_steps(const ThreadTables& tables,
+                                            const std::function<bool(const Node&)>& counts);
 
 /// The step from a local state, as a monitor is shown it.
 [[nodiscard]] Event event_at(LocalStates& locals, LocalId local, Reply reply);
