@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace snapcheck {
+namespace {
+
+/// Of a value, the axioms ask only where it came from and whether it is ⊥.
+bool resets(const Step& step, const Instance& instance) {
+  return step.writes() && instance.info(step.reg).values[step.written].bottom;
+}
+
+}  // namespace
 
 Monitor::EventKind Monitor::classify(Event event) {
   const Interest wanted = interest(event);
@@ -13,10 +21,9 @@ Monitor::EventKind Monitor::classify(Event event) {
   kind.insert(kind.end(), {step.op, event.begins, event.result.has_value(), event.is_abandoned});
   if (wanted == Interest::thread_only) step = {step.op};
   if (wanted == Interest::whole_step) {
-    // Of a value, the axioms ask only where it came from and whether it is ⊥.
-    const bool resets = step.writes() && instance.info(step.reg).values[step.written].bottom;
     kind.insert(kind.end(), {reinterpret_cast<std::intptr_t>(step.site), step.reg,
-                             static_cast<int>(step.access), step.succeeded, step.writes(), resets});
+                             static_cast<int>(step.access), step.succeeded, step.writes(),
+                             resets(step, instance)});
   }
   const auto [entry, fresh] = kinds_.try_emplace(kind, static_cast<EventKind>(events.size()));
   if (fresh) events.push_back(std::move(event));
@@ -29,8 +36,15 @@ bool Monitor::are_exchanged(EventKind one, EventKind other, const Seats& threads
   const Event& event = events[one];
   const Event& image = events[other];
   const OpId op = event.step.op;
+  const auto on_a_register = [&](const Step& step) {
+    const RegisterInfo& reg = instance.info(step.reg);
+    return std::tuple(std::string_view(reg.array), reg.cell, reg.kind, reg.values[0].bottom,
+                      step.access, step.succeeded, step.writes(), resets(step, instance));
+  };
   return image.step.op == counterpart(scenario, op, threads[scenario.ops[op].thread]) &&
-         image.begins == event.begins && image.result == event.result;
+         image.begins == event.begins && image.result == event.result &&
+         image.is_abandoned == event.is_abandoned && image.step.site == event.step.site &&
+         (!sees_register(one) || on_a_register(image.step) == on_a_register(event.step));
 }
 
 void Monitor::learn(std::span<const Transition> transitions, int jobs) {

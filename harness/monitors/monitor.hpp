@@ -63,9 +63,17 @@ class Monitor {
   struct Transition {
     StateId from;
     EventKind event;
+
+    auto operator<=>(const Transition&) const = default;
   };
   /// What a step does to its thread's draft: see harness/threads/drafts.hpp.
   enum class Bearing : std::uint8_t { none, commits, starts_another };
+  /// How it follows twins that change places, if it treats them alike. State 0 need not be told.
+  enum class Symmetry : std::uint8_t {
+    none,
+    exchanges,  ///< it can be shown those `Sorting`s that `expect_exchange` has accepted
+    sortings,   ///< it can be shown any
+  };
 
   explicit Monitor(const Instance& model) : instance(model) {}
   Monitor(const Monitor&) = delete;
@@ -104,10 +112,18 @@ class Monitor {
   /// By state, if the monitor keeps them: numbers that are equal wherever one state is stricter
   /// than another. A search hashes them, and so has fewer states to compare.
   [[nodiscard]] const std::vector<std::uint32_t>& kinships() const { return kinships_; }
-  /// Whether it treats twins alike, and can be shown a `Sorting`. State 0 need never be.
-  [[nodiscard]] virtual bool follows_twins() const { return false; }
-  /// If it follows twins: whether two events are the same, but for the exchange of the threads.
+  [[nodiscard]] virtual Symmetry symmetry() const { return Symmetry::none; }
+  /// Whether two events are the same, but for the exchange of the threads and of their registers.
   [[nodiscard]] bool are_exchanged(EventKind one, EventKind other, const Seats& threads) const;
+  /// Whether it is told which register an event is on.
+  [[nodiscard]] bool sees_register(EventKind event) const {
+    return defined(event) && events[event].step.site != nullptr;
+  }
+  /// Tells it what an exchange of two twins makes of each event. False if it cannot follow that.
+  virtual bool expect_exchange(Sorting /*exchange*/, const std::vector<EventKind>& /*images*/) {
+    return true;
+  }
+  [[nodiscard]] int event_count() const { return static_cast<int>(events.size()); }
   /// Where the threads come from once the ties of `sorting` are broken. Nothing if any way will do.
   [[nodiscard]] virtual std::optional<Seats> seats_after(StateId /*state*/,
                                                          Sorting /*sorting*/) const {
@@ -159,7 +175,7 @@ class BlindMonitor final : public SimpleMonitor {
  public:
   using SimpleMonitor::SimpleMonitor;
 
-  [[nodiscard]] bool follows_twins() const override { return true; }
+  [[nodiscard]] Symmetry symmetry() const override { return Symmetry::sortings; }
 
  private:
   [[nodiscard]] Interest interest(const Event&) const override { return Interest::none; }

@@ -126,6 +126,8 @@ Monitor::StateId ResultMonitor::id_of(const State& state) {
   if (!is_ordered() || id < std::ssize(way_sets_)) return id;
   WaySet& way_set = way_sets_.emplace_back();
   way_set.family = families_.number_of({{state.ways.running, {}}, state.outcome, state.returned});
+  // Among endless threads, the family follows from the threads' nodes.
+  if (!endless_) kinships_.push_back(way_set.family);
   ways_by_family_.resize(families_.size());
   for (const Way& way : state.ways.ways) {
     const auto number = static_cast<std::size_t>(ways_by_family_[way_set.family].number_of(way));

@@ -38,7 +38,7 @@ class ResultMonitor final : public SimpleMonitor {
   /// Each `Way` evolves independently. So of two states that differ only in their ways, the state
   /// with a subset runs out of ways no later.
   [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
-  [[nodiscard]] bool follows_twins() const override { return true; }
+  [[nodiscard]] Symmetry symmetry() const override { return Symmetry::sortings; }
   [[nodiscard]] std::optional<Seats> seats_after(StateId state, Sorting sorting) const override;
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 

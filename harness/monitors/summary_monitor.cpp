@@ -79,15 +79,47 @@ void SummaryMonitor::at_the_desks(std::size_t count, int jobs, const Work& work)
   });
 }
 
+/// A search before the tables were minimized may have shown it events that are gone from them.
+bool SummaryMonitor::expect_exchange(Sorting exchange, const std::vector<EventKind>& images) {
+  images_[exchange.event()] = images;
+  return std::all_of(states_.begin() + 1, states_.end(),
+                     [&](const Origin& origin) { return defined(images[origin.event]); });
+}
+
+/// To exchange a history, exchange all but its last step, and then take the image of that step.
+std::vector<Monitor::Transition> SummaryMonitor::without_exchanges(
+    std::span<const Transition> transitions, int jobs) {
+  const auto of_parent = [&](Transition exchange) {
+    const StateId parent = states_[exchange.from].parent;
+    return parent == 0 ? parent : next(parent, exchange.event);
+  };
+  std::vector<Transition> earlier;
+  for (const Transition transition : transitions) {
+    if (Sorting::is_one(transition.event) && !defined(of_parent(transition)))
+      earlier.push_back({states_[transition.from].parent, transition.event});
+  }
+  std::sort(earlier.begin(), earlier.end());
+  earlier.erase(std::unique(earlier.begin(), earlier.end()), earlier.end());
+  if (!earlier.empty()) learn(earlier, jobs);
+  std::vector<Transition> ordinary(transitions.begin(), transitions.end());
+  for (Transition& transition : ordinary) {
+    if (!Sorting::is_one(transition.event)) continue;
+    transition = {of_parent(transition), images_[transition.event][states_[transition.from].event]};
+  }
+  return ordinary;
+}
+
 /// The jobs work out the summaries, one thread numbers those that are new, and the jobs judge them.
-std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transition> transitions,
+std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transition> asked,
                                                           int jobs) {
+  const std::vector<Transition> transitions = without_exchanges(asked, jobs);
   while (std::ssize(desks_) < jobs) desks_.emplace_back(instance);
   std::vector<StateId> reached(transitions.size(), undefined);
   std::vector<Hashed> keys(transitions.size());
   for (Desk& desk : desks_) desk.findings = findings_;
   at_the_desks(transitions.size(), jobs, [&](Desk& desk, std::size_t first, std::size_t end) {
     for (std::size_t k = first; k < end; ++k) {
+      if (defined(reached[k] = next(transitions[k].from, transitions[k].event))) continue;
       rebuild(desk, transitions[k].from, transitions[k].event);
       const ThreadSet abandoned = origin_of(transitions[k]).abandoned;
       const std::string_view key = key_of(desk.subject, abandoned, desk.key);
@@ -96,6 +128,7 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
       if (summary_.is_lean && ends_a_scan(desk.history)) judge_at(desk);
     }
     for (std::size_t k = first; k < end; ++k) {
+      if (defined(reached[k])) continue;
       if (const auto known = ids_.find(keys[k]); known != ids_.end()) reached[k] = known->second;
     }
   });

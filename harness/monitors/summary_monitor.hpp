@@ -35,6 +35,10 @@ class SummaryMonitor final : public Monitor {
   [[nodiscard]] Bearing bearing_of(const Step& step) const override;
   [[nodiscard]] bool is_ordered() const override { return summary_.is_lean; }
   [[nodiscard]] bool is_stricter(StateId state, StateId other) const override;
+  [[nodiscard]] Symmetry symmetry() const override {
+    return watched_.empty() ? Symmetry::none : Symmetry::exchanges;
+  }
+  bool expect_exchange(Sorting exchange, const std::vector<EventKind>& images) override;
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 
  private:
@@ -78,6 +82,8 @@ class SummaryMonitor final : public Monitor {
 
   [[nodiscard]] Interest interest(const Event& event) const override;
   std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) override;
+  /// Puts in place of each exchange of twins an ordinary transition to the same state.
+  std::vector<Transition> without_exchanges(std::span<const Transition> transitions, int jobs);
   /// Shares the numbers below `count` out in pieces, and calls `work(desk, first, end)` for each.
   template <class Work>
   void at_the_desks(std::size_t count, int jobs, const Work& work);
@@ -103,6 +109,8 @@ class SummaryMonitor final : public Monitor {
   std::deque<Hashed> state_keys_;
   std::pmr::monotonic_buffer_resource keys_;
   absl::flat_hash_map<Hashed, StateId, Hashed::Hash> ids_;
+  /// By the event of an exchange, and then by the event that it changes.
+  absl::flat_hash_map<EventKind, std::vector<EventKind>> images_;
   Test goal_;
   std::vector<Answer> answers_;
 };

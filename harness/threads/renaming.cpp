@@ -11,6 +11,8 @@ class SideBySide {
   SideBySide(const Seats& threads, const ThreadTables& tables, const Monitor& monitor)
       : tables_(tables), monitor_(monitor) {
     found_.threads = threads;
+    for (ThreadId t = 0; t < max_threads; ++t) found_.sorting.set(t, threads[t]);
+    found_.events.assign(monitor.event_count(), undefined);
     found_.nodes.assign(tables.nodes.size(), undefined);
     found_.registers.assign(tables.value_counts.size(), undefined);
     for (const int count : tables.value_counts) found_.values.emplace_back(count, undefined);
@@ -55,6 +57,11 @@ class SideBySide {
            match(one, found_.nodes[one], other, found_.nodes[other]);
   }
 
+  bool match_events(Monitor::EventKind one, Monitor::EventKind other) {
+    return monitor_.are_exchanged(one, other, found_.threads) &&
+           (!defined(one) || match(one, found_.events[one], other, found_.events[other]));
+  }
+
   bool match_values(RegisterId reg, ValueId one, ValueId other) {
     return match(one, found_.values[reg][one], other, found_.values[found_.registers[reg]][other]);
   }
@@ -74,12 +81,12 @@ class SideBySide {
       const Move& one = tables_.moves_of(node)[k];
       const Move& other = tables_.moves_of(image)[image_of_k];
       if (one.ends != other.ends || defined(one.written) != defined(other.written) ||
-          !monitor_.are_exchanged(one.event, other.event, found_.threads) ||
-          !match_nodes(one.to, other.to))
+          !match_events(one.event, other.event) || !match_nodes(one.to, other.to))
         return false;
-      if (defined(one.written) && !(match_registers(node.reg, image.reg) &&
-                                    match_values(node.reg, one.written, other.written)))
+      if ((defined(one.written) || monitor_.sees_register(one.event)) &&
+          !match_registers(node.reg, image.reg))
         return false;
+      if (defined(one.written) && !match_values(node.reg, one.written, other.written)) return false;
     }
     return true;
   }
@@ -90,8 +97,7 @@ class SideBySide {
       // No step that is matched so far writes such a register.
       if (!defined(found_.registers[one.reg])) return true;
       const auto other = std::ranges::find(others, found_.registers[one.reg], &Break::reg);
-      return other != others.end() &&
-             monitor_.are_exchanged(one.event, other->event, found_.threads) &&
+      return other != others.end() && match_events(one.event, other->event) &&
              match_nodes(one.to, other->to);
     });
   }

@@ -20,8 +20,11 @@ namespace snapcheck {
 struct Renaming {
   /// Exchanges the two threads, and leaves the others.
   Seats threads;
-  /// By node, by register, and by register and value.
+  /// The same, as a monitor is shown it.
+  Sorting sorting;
+  /// By node, by event, by register, and by register and value.
   std::vector<NodeId> nodes;
+  std::vector<Monitor::EventKind> events;
   std::vector<RegisterId> registers;
   std::vector<std::vector<ValueId>> values;
 };

@@ -49,7 +49,8 @@ TransitionSystem::TransitionSystem(LocalStates& locals, const std::optional<Doma
 
   digest_tables();
   lay_out();
-  if (monitor.follows_twins() && reductions.twins && prefix.empty()) find_twins(poll);
+  if (monitor.symmetry() != Monitor::Symmetry::none && reductions.twins && prefix.empty())
+    find_twins(poll);
 }
 
 void TransitionSystem::digest_tables() {

@@ -212,6 +212,9 @@ class TransitionSystem {
   bool drop_false_twins();
   void sort_identical(const ThreadGroup& group, Word* state, Sorting& sorting, Seats& from) const;
   [[nodiscard]] bool is_lowered_by(const Renaming& renaming, const Word* state) const;
+  /// Has the monitor and `effects` follow threads that have changed places. False at a `miss`.
+  bool reseat(Word* state, Sorting sorting, Seats from, Effects& effects, Miss& miss,
+              Record record) const;
   void rename(const Renaming& renaming, Word* state) const;
   template <Record record>
   [[gnu::always_inline]] void settle(Word* state, ThreadId t, NodeId id, Effects& effects) const;

@@ -7,7 +7,7 @@
 namespace snapcheck {
 
 void TransitionSystem::find_twins(const Poll& poll) {
-  identical_ = locals().twins();
+  if (monitor_.symmetry() == Monitor::Symmetry::sortings) identical_ = locals().twins();
   std::erase_if(identical_, [&](const ThreadGroup& group) { return !have_one_table(group); });
   twins_ = identical_;
   const Instance& instance = locals().instance();
@@ -29,7 +29,7 @@ bool TransitionSystem::joins_by_renaming(ThreadId thread, ThreadGroup& group) {
   const std::size_t known = renamings_.size();
   for (const ThreadId member : group) {
     std::optional<Renaming> found = renaming_of(member, thread, minimized_, monitor_);
-    if (!found) {
+    if (!found || !monitor_.expect_exchange(found->sorting, found->events)) {
       renamings_.resize(known);
       return false;
     }
@@ -144,22 +144,8 @@ inline void TransitionSystem::sort_identical(const ThreadGroup& group, Word* sta
   }
 }
 
-bool TransitionSystem::sort_twins(Word* state, Effects& effects, Miss& miss, Record record) const {
-  Sorting sorting;
-  Seats from = own_seats;
-  // Until no renaming lowers the state. Each is its own inverse, so the latest cannot.
-  for (std::size_t k = 0, tried = 0; tried < renamings_.size(); ++tried) {
-    const Renaming& renaming = renamings_[k];
-    k = k + 1 == renamings_.size() ? 0 : k + 1;
-    if (!is_lowered_by(renaming, state)) continue;
-    rename(renaming, state);
-    const Seats before = from;
-    sorting = {};
-    for (ThreadId t = 0; t < threads_; ++t) sorting.set(from[t] = before[renaming.threads[t]], t);
-    tried = 0;
-  }
-  for (const ThreadGroup& group : identical_) sort_identical(group, state, sorting, from);
-  if (sorting.leaves_all_in_place()) return true;
+inline bool TransitionSystem::reseat(Word* state, Sorting sorting, Seats from, Effects& effects,
+                                     Miss& miss, Record record) const {
   if (const Monitor::StateId before = monitor_state(state); before != 0) {
     const Monitor::StateId after = monitor_.next(before, sorting.event());
     miss = {Miss::monitor, before, sorting.event()};
@@ -175,6 +161,22 @@ bool TransitionSystem::sort_twins(Word* state, Effects& effects, Miss& miss, Rec
     effects.seats[t] = seats[from[t]];
   }
   return true;
+}
+
+bool TransitionSystem::sort_twins(Word* state, Effects& effects, Miss& miss, Record record) const {
+  // Until no renaming lowers the state. Each is its own inverse, so the latest cannot.
+  for (std::size_t k = 0, tried = 0; tried < renamings_.size(); ++tried) {
+    const Renaming& renaming = renamings_[k];
+    k = k + 1 == renamings_.size() ? 0 : k + 1;
+    if (!is_lowered_by(renaming, state)) continue;
+    rename(renaming, state);
+    if (!reseat(state, renaming.sorting, renaming.threads, effects, miss, record)) return false;
+    tried = 0;
+  }
+  Sorting sorting;
+  Seats from = own_seats;
+  for (const ThreadGroup& group : identical_) sort_identical(group, state, sorting, from);
+  return sorting.leaves_all_in_place() || reseat(state, sorting, from, effects, miss, record);
 }
 
 }  // namespace snapcheck

@@ -1,7 +1,8 @@
-// Twins that use their `pid()`, held to the search without `twins`.
+// Twins that a renaming exchanges, held to the search without `twins`.
 #include <fmt/format.h>
 
 #include "tests/support/random_model.hpp"
+#include "tests/support/scrambled.hpp"
 
 namespace snapcheck::test {
 namespace {
@@ -180,6 +181,63 @@ TEST_F(RenamedTwins, HalveTheStatesOfTwoScannersOfAlgorithm3) {
   const Json truth = json(words, 0);
   EXPECT_EQ(found["outcomes"], truth["outcomes"]);
   EXPECT_LT(found["states"].get<double>(), 0.55 * truth["states"].get<double>());
+}
+
+/// With no reduction whose savings depend on the order of the search, a state can stand for no more
+/// than the `orders` of its twins. Returns whether the axioms' searches had fewer states.
+bool expect_same_axioms(const Problem& problem, int orders) {
+  const auto by = [&](bool twins) {
+    Reductions reductions = Reductions::none();
+    reductions.leftovers = reductions.minimize = reductions.values = reductions.drafts = true;
+    reductions.twins = twins;
+    CheckOptions options{.keep_going = true, .explain = false, .explorer = {reductions}};
+    Budget budget({.states = 100'000});
+    Judgement all = check(problem, options, budget);
+    options.names = {"linearizable"};
+    all.states -= all.shortfall.empty() ? checked(problem, options).states : 0;
+    return all;
+  };
+  const Judgement truth = by(false);
+  if (!truth.shortfall.empty()) return false;
+  const Judgement found = by(true);
+  EXPECT_EQ(found.shortfall, "");
+  EXPECT_EQ(ids(found.violated()), ids(truth.violated()));
+  for (std::size_t k = 0; k < truth.properties.size(); ++k) {
+    if (truth.properties[k].property->scope != Scope::order) continue;
+    EXPECT_EQ(found.properties[k].exercised, truth.properties[k].exercised)
+        << truth.properties[k].property->id;
+  }
+  EXPECT_GE(found.states * orders, truth.states);
+  return found.states < truth.states;
+}
+
+TEST_F(RenamedTwins, ChangeNoAxiomOfMadeUpModels) {
+  random = seeded(3);
+  constexpr std::array<std::pair<const char*, int>, 4> scenarios{{{"w0=1 | scan | scan", 2},
+                                                                  {"w0=1 | w0=1 | scan", 2},
+                                                                  {"scan | scan | scan", 6},
+                                                                  {"w0=1 scan | w0=1 scan", 2}}};
+  int fewer = 0;
+  for (int round = 0; round < 20 && !HasFailure(); ++round) {
+    const auto [scenario, orders] = scenarios[between(random, 0, 3)];
+    const Signature signature =
+        std::array{Signature::forwarding, Signature::multi_writer_forwarding,
+                   Signature::double_collect}[round % 3];
+    const bool relay = signature != Signature::double_collect && round % 2 == 0;
+    const Problem problem{&scrambled_model(random, signature, relay), parse_scenario(scenario)};
+    SCOPED_TRACE(scrambled_text() + '\n' + scenario);
+    fewer += expect_same_axioms(problem, orders) ? 1 : 0;
+  }
+  EXPECT_TRUE(fewer > 8 || !on_fixed_seed()) << fewer;
+}
+
+TEST_F(RenamedTwins, ChangeNoAxiomOfAlgorithm3OrItsMutants) {
+  for (const std::string& name : papers_gallery()) {
+    SCOPED_TRACE(name);
+    if (name.starts_with("jayanti3")) {
+      EXPECT_TRUE(expect_same_axioms(problem(name, "scan | scan"), 2));
+    }
+  }
 }
 
 }  // namespace
