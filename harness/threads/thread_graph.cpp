@@ -82,6 +82,14 @@ NodeId ThreadGraph::node_of(ThreadId thread, LocalId local, const Links& links) 
   return ids_.at({local, links});
 }
 
+std::vector<NodeId> ThreadGraph::family_of(NodeId id) {
+  std::vector<NodeId> nodes;
+  const Twins::Family* family = locals_.family_of(tables_.nodes[id].local);
+  for (std::size_t k = 0; family != nullptr && k < family->states.size(); ++k)
+    nodes.push_back(node_of(family->threads[k], family->states[k], Links(links_[id])));
+  return nodes;
+}
+
 NodeId ThreadGraph::add_node(ThreadId thread, LocalId local, const Links& links) {
   const LocalState& state = locals_[local];
   Node node{.thread = static_cast<std::uint8_t>(thread),

@@ -110,6 +110,8 @@ class ThreadGraph {
   /// `value` is the register's value if the node goes by value, and otherwise the option taken.
   Move move(NodeId from, ValueId value);
   NodeId broken(NodeId from, RegisterId reg);
+  /// The nodes at which this one's thread and its twins are alike. Empty if it has no twins.
+  [[nodiscard]] std::vector<NodeId> family_of(NodeId id);
   /// What a move is, before the monitor has decided whether it cares.
   [[nodiscard]] Event event_of(NodeId from, ValueId value);
 

@@ -191,12 +191,13 @@ void TransitionSystem::make_room(int& bits, int value) {
 
 void TransitionSystem::learn_of_a_thread(const Miss& miss) {
   if (tables_ == &minimized_) throw std::logic_error("a closed table lacks an entry");
-  Move move;
-  if (miss.kind == Miss::link) {
-    move.to = graph_.broken(miss.from, miss.by);
-  } else {
-    move = graph_.move(miss.from, miss.by);
-  }
+  const auto learn_at = [&](NodeId from) {
+    return miss.kind == Miss::link ? Move{graph_.broken(from, miss.by)}
+                                   : graph_.move(from, miss.by);
+  };
+  const Move move = learn_at(miss.from);
+  // Sorting moves an operation from seat to seat, so else no one table would show all of it.
+  for (const NodeId alike : graph_.family_of(miss.from)) learn_at(alike);
   const Node& reached = tables_->nodes[move.to];
   if (fault_.empty()) fault_ = locals()[reached.local].fault;
   if (long_loop_ == nullptr && reached.kind == Node::Kind::out_of_steps)

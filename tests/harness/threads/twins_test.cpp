@@ -130,6 +130,8 @@ TEST_F(TwinThreads, ChangeNoProofNorTheLengthOfItsCounterexample) {
     if (truth.status == 3 || found.status == 3) return;
     ++compared;
     ASSERT_EQ(truth.status, found.status) << truth.output << found.output;
+    EXPECT_EQ(Json::parse(truth.output).value("max_steps", Json()),
+              Json::parse(found.output).value("max_steps", Json()));
     if (found.status != 1) return;
     const Json run = Json::parse(found.output).at("counterexample");
     EXPECT_EQ(run.at("schedule").size(),
@@ -180,6 +182,17 @@ TEST_F(TwinThreads, AreNotThoseThatTheModelOrItsSpecificationTellsApart) {
   }
   EXPECT_EQ(snapcheck({"prove", "tells-itself-late", "w0 | scan | scan"}).status, 1);
   EXPECT_EQ(snapcheck({"prove", "unfair-specification", "get | get | get"}).status, 1);
+}
+
+/// Sorting takes the steps of one loop in different seats.
+TEST_F(TwinThreads, AreSeenToLoopInWhicheverSeatsTheyDoIt) {
+  for (const char* client :
+       {"w0 | scan | scan", "w0 scan | w0 scan", "w0 scan | w0 scan | w0 scan"})
+    EXPECT_EQ(
+        snapcheck({"prove", "double-collect", client, "--check", "wait-free", "--ignore-contract"})
+            .status,
+        1)
+        << client;
 }
 
 TEST_F(TwinThreads, AreSearchedOnceAndCountedAll) {
