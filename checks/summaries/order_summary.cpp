@@ -164,11 +164,13 @@ class OrderSummary {
     });
   }
 
-  /// All that S and V.1 ask of a scan's steps.
+  /// All that S and V.1 ask of a scan's steps. J.2b also asks whether a write was received.
   void writes_seen(const VirtualScan& scan) {
     for (Cell i = 0; i < h_.cells; ++i) {
       const StepId source = h_.source_of(scan.b[i]);
-      if (h_.observes(scan.r[i], scan.b[i])) {
+      const bool direct = h_.observes(scan.r[i], scan.b[i]);
+      if (signature_ == Signature::forwarding) key_ << direct;
+      if (direct) {
         key_ << write_read_by(h_, e_, scan.a[i]);
       } else {
         const EventId write = source < 0 ? EventId(undefined) : e_.delivers[source];

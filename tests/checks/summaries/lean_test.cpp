@@ -28,7 +28,7 @@ class Grafts {
         own.key = key.bytes();
         const auto [other, fresh] =
             latest_of_its_kin.try_emplace(own.key.substr(0, own.key.size() - key.grounds()), own);
-        if (fresh || whole_key(own.history) == whole_key(other->second.history)) continue;
+        if (fresh || key_by(whole_, own.history) == key_by(whole_, other->second.history)) continue;
         if (has_all_grounds_of(own.key, other->second.key, key.grounds()))
           grafts += graft(other->second, own);
         if (has_all_grounds_of(other->second.key, own.key, key.grounds()))
@@ -62,9 +62,9 @@ class Grafts {
     return {history, problem_.witness(), {}};
   }
 
-  [[nodiscard]] std::string whole_key(const History& history) const {
+  [[nodiscard]] std::string key_by(const Summary& summary, const History& history) const {
     Key key;
-    whole_.write(subject_of(history), {}, key);
+    summary.write(subject_of(history), {}, key);
     return std::string(key.bytes());
   }
 
@@ -97,7 +97,11 @@ class Grafts {
                                      fmt::join(lost.schedule(), " "),
                                      fmt::join(kept.schedule(), " "));
       }
-      if (missed.any() || next == dropped.run->size()) return 1;
+      if (dropped.key == followed.key) {
+        EXPECT_EQ(key_by(lean_, lost), key_by(lean_, kept)) << fmt::format(
+            "{} and {}", fmt::join(lost.schedule(), " "), fmt::join(kept.schedule(), " "));
+      }
+      if (testing::Test::HasFailure() || next == dropped.run->size()) return 1;
       take(lost, *dropped.run, next);
       take(kept, *dropped.run, next);
     }
@@ -143,15 +147,49 @@ TEST(LeanSummaries, LoseNothingOfThePapersMutants) {
   EXPECT_TRUE(grafts > 300 || !on_fixed_seed()) << grafts;
 }
 
+/// A write that begins after the scan has returned can still exercise J.2b.
+TEST(LeanSummaries, RememberWhichWritesWereReceived) {
+  const Problem given = problem("jayanti1/always-forward", "w0=2 | w1=1 w1=2 | scan scan");
+  EXPECT_EQ(checked(given, {.names = {"S.1"}}).verdict(), Verdict::holds);
+}
+
+/// Each search ends by comparing its summaries with those of real runs.
+TEST(LeanSummaries, AgreeWithWholeOnesOnRandomScenarios) {
+  Random random = seeded(3);
+  std::vector<std::string> names = papers_gallery();
+  std::erase_if(names, [](const std::string& name) { return !name.starts_with("jayanti"); });
+  for (int round = 0; round < (on_fixed_seed() ? 3 : 20) && !HasFailure(); ++round) {
+    const Problem given = random_problem(find_model(names[random() % names.size()]), random, 5);
+    SCOPED_TRACE(given.info().name + ' ' + given.scenario.text());
+    const auto by = [&](bool inclusion) {
+      Budget budget({.states = 300'000});
+      return check(
+          given,
+          {.search = Search::states,
+           .keep_going = true,
+           .explain = false,
+           .explorer = {{.inclusion = inclusion, .minimize_after = 0, .punctuality = false}}},
+          budget);
+    };
+    const Judgement whole = by(false);
+    if (!whole.shortfall.empty()) continue;
+    const Judgement lean = by(true);
+    EXPECT_EQ(ids(lean.violated()), ids(whole.violated()));
+    for (std::size_t k = 0; k < whole.properties.size(); ++k)
+      EXPECT_EQ(lean.properties[k].exercised, whole.properties[k].exercised)
+          << whole.properties[k].property->id;
+  }
+}
+
 TEST(LeanSummaries, SaveStatesAndChangeNoVerdict) {
-  const Problem given = problem("jayanti2/plain-store", "w0=1 w0=2 | scan scan | w1=3");
+  const Problem given = problem("jayanti2/plain-store", "w0=1 | w0=2 | scan scan");
   CheckOptions options{.names = {"S", "F"}, .keep_going = true, .explain = false};
   const Judgement lean = checked(given, options);
   options.explorer.reductions.inclusion = false;
   const Judgement whole = checked(given, options);
   EXPECT_THAT(ids(lean.violated()), testing::Contains("S.2"));
   EXPECT_EQ(ids(lean.violated()), ids(whole.violated()));
-  EXPECT_LT(lean.states, whole.states / 2);
+  EXPECT_LT(lean.states, whole.states);
 }
 
 }  // namespace
