@@ -126,6 +126,7 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
       keys[k] = {copy_of(key, desk.batch_keys), desk.key.grounds()};
       ids_.prefetch(keys[k]);
       if (summary_.is_lean && ends_a_scan(desk.history)) judge_at(desk);
+      look_for_premises(desk);
     }
     for (std::size_t k = first; k < end; ++k) {
       if (defined(reached[k])) continue;
@@ -169,6 +170,15 @@ void SummaryMonitor::judge_at(Desk& desk) const {
     // Goes by `findings_`, from before this batch, so that it does not matter which job does what.
     const bool open = !findings_[k].exercised || fallible_[k];
     if (open && !finding.violated) watched_[k]->check(desk.subject, finding);
+  }
+}
+
+/// Only the summary of order tells whether a property has been exercised. With any other, a step
+/// can do that and still lead to a known state.
+void SummaryMonitor::look_for_premises(Desk& desk) const {
+  for (std::size_t k = 0; k < watched_.size(); ++k) {
+    if (watched_[k]->scope != Scope::order && !desk.findings[k].exercised)
+      watched_[k]->check(desk.subject, desk.findings[k]);
   }
 }
 

@@ -92,6 +92,7 @@ class SummaryMonitor final : public Monitor {
   void take(History& history, EventKind kind) const;
   [[nodiscard]] Origin origin_of(Transition transition) const;
   void judge_at(Desk& desk) const;
+  void look_for_premises(Desk& desk) const;
   std::string_view key_of(const Subject& subject, ThreadSet abandoned, Key& key) const;
   /// The number of `key`, which if it is new has come from `origin`.
   StateId number_of(const Hashed& key, Origin origin);

@@ -63,7 +63,8 @@ void expect_same(const Judgement& found, const Judgement& truth) {
   for (std::size_t k = 0; k < found.properties.size(); ++k) {
     const PropertyResult& result = found.properties[k];
     EXPECT_TRUE(result.covered) << result.property->id;
-    if (result.property->scope == Scope::order && truth.search == Search::states) {
+    if (std::ranges::count(summarized_scopes, result.property->scope) != 0 &&
+        truth.search == Search::states) {
       EXPECT_EQ(result.exercised, truth.properties[k].exercised) << result.property->id;
     }
   }
@@ -407,6 +408,14 @@ TEST(Punctuality, DoesNotTakeAWriteOfTheInitialValueForNoWrite) {
   Judgement found = checked(given, thorough({}, prefix, false));
   EXPECT_FALSE(found.find("S.6")->exercised);
   expect_same(found, checked(given, thorough(unreduced, prefix, false)));
+}
+
+TEST(Summaries, NoticeAPremiseThatLeadsToAKnownState) {
+  const Json found =
+      json({"check", "jayanti2+r=delay", "scan w0=2 | scan scan", "--ignore-contract",
+            "--keep-going", "--search", "states", "--reduce-after", "0"},
+           1);
+  EXPECT_EQ(found["properties"]["L2.1"]["exercised"], true);
 }
 
 TEST(Reductions, DeadValuesInclusionAndPunctualityEachSaveStates) {

@@ -203,7 +203,6 @@ bool expect_same_axioms(const Problem& problem, int orders) {
   EXPECT_EQ(found.shortfall, "");
   EXPECT_EQ(ids(found.violated()), ids(truth.violated()));
   for (std::size_t k = 0; k < truth.properties.size(); ++k) {
-    if (truth.properties[k].property->scope != Scope::order) continue;
     EXPECT_EQ(found.properties[k].exercised, truth.properties[k].exercised)
         << truth.properties[k].property->id;
   }
