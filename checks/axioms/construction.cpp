@@ -32,7 +32,7 @@ class Construction {
     std::vector<OpId> order;
     order.reserve(left_.size());
     while (!left_.empty()) {
-      const auto last = std::ranges::find_if(left_, [&](EventId e) { return is_candidate(e); });
+      auto* const last = std::ranges::find_if(left_, [&](EventId e) { return is_candidate(e); });
       if (last == left_.end()) return std::nullopt;
       if (*last >= s_.h.cells) order.emplace_back(*last - s_.h.cells);
       if (!writes_.empty() && writes_.back()->event == *last) writes_.pop_back();
@@ -67,7 +67,7 @@ class Construction {
   bool order_writes() {
     const Relation order = write_order();
     while (!unordered_.empty()) {
-      const auto first = std::ranges::find_if(unordered_, [&](const Write* w) {
+      auto* const first = std::ranges::find_if(unordered_, [&](const Write* w) {
         return std::ranges::none_of(unordered_,
                                     [&](const Write* v) { return order(v->event, w->event); });
       });

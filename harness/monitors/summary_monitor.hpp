@@ -81,7 +81,7 @@ class SummaryMonitor final : public Monitor {
   };
 
   [[nodiscard]] Interest interest(const Event& event) const override;
-  std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) override;
+  std::vector<StateId> advance_all(std::span<const Transition> asked, int jobs) override;
   /// Puts in place of each exchange of twins an ordinary transition to the same state.
   std::vector<Transition> without_exchanges(std::span<const Transition> transitions, int jobs);
   /// Shares the numbers below `count` out in pieces, and calls `work(desk, first, end)` for each.

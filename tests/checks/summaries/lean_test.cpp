@@ -80,7 +80,7 @@ class Grafts {
     return found;
   }
 
-  int graft(const Beginning& dropped, const Beginning& followed) const {
+  [[nodiscard]] int graft(const Beginning& dropped, const Beginning& followed) const {
     History lost = dropped.history;
     History kept = followed.history;
     // The dropped one has been judged, unless it led to a known summary and ended no scan.
@@ -183,7 +183,10 @@ TEST(LeanSummaries, AgreeWithWholeOnesOnRandomScenarios) {
 
 TEST(LeanSummaries, SaveStatesAndChangeNoVerdict) {
   const Problem given = problem("jayanti2/plain-store", "w0=1 | w0=2 | scan scan");
-  CheckOptions options{.names = {"S", "F"}, .keep_going = true, .explain = false};
+  CheckOptions options{.names = {"S", "F"},
+                       .keep_going = true,
+                       .explain = false,
+                       .explorer = {{.minimize_after = 0}}};
   const Judgement lean = checked(given, options);
   options.explorer.reductions.inclusion = false;
   const Judgement whole = checked(given, options);
