@@ -165,9 +165,11 @@ class SimpleMonitor : public Monitor {
  public:
   using Monitor::Monitor;
 
+ protected:
+  std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) override;
+
  private:
   virtual StateId advance(StateId state, EventKind event) = 0;
-  std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) final;
 };
 
 /// Sees nothing, for searches that only need to get somewhere.

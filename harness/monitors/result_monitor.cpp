@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "harness/machine/jobs.hpp"
+
 namespace snapcheck {
 
 std::vector<Operation> with_results(Operations ops) {
@@ -91,22 +93,41 @@ std::optional<Seats> ResultMonitor::seats_after(StateId state, Sorting sorting) 
 ResultMonitor::State ResultMonitor::reseated(const State& state, const Seats& from) const {
   const Scenario& scenario = instance.problem().scenario;
   State moved{state.ways, exchanged(state.outcome, scenario, from), state.returned};
-  for (ThreadId t = 0; t < scenario.threads(); ++t) {
+  for (ThreadId t = 0; t < scenario.threads(); ++t)
     moved.ways.running[t] = counterpart(scenario, state.ways.running[from[t]], t);
-    for (std::size_t k = 0; k < state.ways.ways.size(); ++k)
-      moved.ways.ways[k].effect[t] = state.ways.ways[k].effect[from[t]];
+  for (Way& way : moved.ways.ways) {
+    const auto effect = way.effect;
+    for (ThreadId t = 0; t < max_threads; ++t) way.effect[t] = effect[from[t]];
   }
   std::sort(moved.ways.ways.begin(), moved.ways.ways.end());
   return moved;
 }
 
-Monitor::StateId ResultMonitor::advance(StateId from, EventKind kind) {
-  if (Sorting::is_one(kind)) {
-    const Seats seats = seats_after(from, Sorting(kind)).value_or(own_seats);
-    const auto [known, fresh] = reseatings_.try_emplace({from, seats}, from);
-    if (fresh && seats != own_seats) known->second = id_of(reseated(states_[from], seats));
-    return known->second;
+/// With many twins most of the work is in reseating states, so the jobs do that first.
+std::vector<Monitor::StateId> ResultMonitor::advance_all(std::span<const Transition> transitions,
+                                                         int jobs) {
+  std::vector<std::pair<StateId, Seats>> fresh;
+  for (const auto [from, event] : transitions) {
+    if (!Sorting::is_one(event)) continue;
+    const auto wanted = reseating(from, event);
+    if (reseatings_.try_emplace(wanted, from).second && wanted.second != own_seats)
+      fresh.push_back(wanted);
   }
+  // A few at a time, since a state can be large.
+  constexpr int at_a_time = 256;
+  std::vector<State> moved(std::min<std::size_t>(at_a_time, fresh.size()));
+  for (int first = 0; first < std::ssize(fresh); first += at_a_time) {
+    const int count = std::min(at_a_time, static_cast<int>(fresh.size()) - first);
+    share_out(count, count < at_a_time / 4 ? 1 : jobs, [&](int /*job*/, int k) {
+      moved[k] = reseated(states_[fresh[first + k].first], fresh[first + k].second);
+    });
+    for (int k = 0; k < count; ++k) reseatings_[fresh[first + k]] = id_of(moved[k]);
+  }
+  return SimpleMonitor::advance_all(transitions, jobs);
+}
+
+Monitor::StateId ResultMonitor::advance(StateId from, EventKind kind) {
+  if (Sorting::is_one(kind)) return reseatings_.at(reseating(from, kind));
   const Event& event = events[kind];
   const OpId op = event.step.op;
   State state = states_[from];
@@ -126,8 +147,6 @@ Monitor::StateId ResultMonitor::id_of(const State& state) {
   if (!is_ordered() || id < std::ssize(way_sets_)) return id;
   WaySet& way_set = way_sets_.emplace_back();
   way_set.family = families_.number_of({{state.ways.running, {}}, state.outcome, state.returned});
-  // Among endless threads, the family follows from the threads' nodes.
-  if (!endless_) kinships_.push_back(way_set.family);
   ways_by_family_.resize(families_.size());
   for (const Way& way : state.ways.ways) {
     const auto number = static_cast<std::size_t>(ways_by_family_[way_set.family].number_of(way));

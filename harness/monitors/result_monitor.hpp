@@ -65,7 +65,12 @@ class ResultMonitor final : public SimpleMonitor {
 
   [[nodiscard]] Interest interest(const Event& event) const override;
   [[nodiscard]] OpId filed_under(const Event& event) const override;
+  std::vector<StateId> advance_all(std::span<const Transition> transitions, int jobs) override;
   StateId advance(StateId from, EventKind kind) override;
+  /// The state, and the seats, to which a `Sorting` comes.
+  [[nodiscard]] std::pair<StateId, Seats> reseating(StateId from, EventKind sorting) const {
+    return {from, seats_after(from, Sorting(sorting)).value_or(own_seats)};
+  }
   /// The threads of each group of `same_calls_`, put in order among their own seats.
   [[nodiscard]] Seats ties_broken(StateId state) const;
   [[nodiscard]] State reseated(const State& state, const Seats& from) const;
