@@ -273,7 +273,7 @@ class LayeredSearch final : public Frontier {
       step(worker, &deferred[at], static_cast<ThreadId>(deferred[at + stride_]));
   }
 
-  void pack(Worker& worker, Word* record, ThreadId t) const {
+  [[gnu::always_inline]] void pack(Worker& worker, Word* record, ThreadId t) const {
     if (length_words_ > 0) record[words_] = worker.effects.lengths.words[0];
     if (length_words_ > 1) record[words_ + 1] = worker.effects.lengths.words[1];
     if (options_.trace) record[link_at_] |= static_cast<Word>(t);

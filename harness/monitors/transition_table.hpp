@@ -17,15 +17,14 @@ namespace snapcheck {
 class TransitionTable {
  public:
   /// `undefined` if it is not known.
-  [[nodiscard]] int find(int state, int event) const {
+  [[nodiscard, gnu::always_inline]] int find(int state, int event) const {
     if (state >= std::ssize(rows_)) return undefined;
     const Row& row = rows_[state];
     for (unsigned k = 0, at = home(event); k < row_slots; ++k, at = (at + 1) % row_slots) {
       const Slot slot = row.slots[at];
       if (slot.event == event || !defined(slot.event)) return slot.to;
     }
-    const auto known = others_.find({state, event});
-    return known == others_.end() ? undefined : known->second;
+    return find_elsewhere(state, event);
   }
 
   void prefetch(int state) const {
@@ -65,6 +64,11 @@ class TransitionTable {
   struct alignas(64) Row {
     std::array<Slot, row_slots> slots;
   };
+
+  [[nodiscard, gnu::noinline]] int find_elsewhere(int state, int event) const {
+    const auto known = others_.find({state, event});
+    return known == others_.end() ? undefined : known->second;
+  }
 
   [[nodiscard]] static unsigned home(int event) {
     return static_cast<unsigned>(event) * 0x9e3779b1 >> 29;

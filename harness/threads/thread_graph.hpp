@@ -79,7 +79,7 @@ struct ThreadTables {
   }
   /// `k` is the register's value if the node goes by value, the option if it is a choice, and
   /// otherwise 0. Null if that move is not known yet.
-  [[nodiscard]] const Move* known_move(const Node& node, int k) const {
+  [[nodiscard, gnu::always_inline]] const Move* known_move(const Node& node, int k) const {
     if (k >= node.move_count) return node.is_sparse ? sparse_move(node, k) : nullptr;
     return defined(moves[node.first_move + k].to) ? &moves[node.first_move + k] : nullptr;
   }

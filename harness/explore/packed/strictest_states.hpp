@@ -24,7 +24,7 @@ class Strictness {
                       : nullptr),
         answers_(by_inclusion ? std::size_t{1} << answer_bits : 0) {}
 
-  [[nodiscard]] Word hash(const Word* state) const {
+  [[nodiscard, gnu::always_inline]] Word hash(const Word* state) const {
     Word hash = mixed(*state & first_mask_);
     for (std::size_t k = 1; k < words_; ++k) hash = mixed(hash ^ (state[k] & mask_[k]));
     if (kinships_ != nullptr) hash ^= (*kinships_)[system_.monitor_state(state)];

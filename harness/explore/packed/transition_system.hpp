@@ -190,7 +190,7 @@ class TransitionSystem {
     [[nodiscard]] int get(const Word* state) const {
       return static_cast<int>(state[word] >> shift & mask) + base;
     }
-    void set(Word* state, int value) const {
+    [[gnu::always_inline]] void set(Word* state, int value) const {
       state[word] = (state[word] & ~(mask << shift)) | static_cast<Word>(value - base) << shift;
     }
   };
@@ -268,7 +268,7 @@ inline bool TransitionSystem::try_step(Word* state, Turn turn, Effects& effects,
     miss = what;
     return false;
   };
-  const auto show_monitor = [&](Monitor::EventKind event) {
+  const auto show_monitor = [&](Monitor::EventKind event) __attribute__((always_inline)) {
     const Monitor::StateId next = monitor_.next(monitor_state(state), event);
     if (!defined(next)) return missing({Miss::monitor, monitor_state(state), event});
     monitor_field_.set(state, next);

@@ -144,8 +144,9 @@ inline void TransitionSystem::sort_identical(const ThreadGroup& group, Word* sta
   }
 }
 
-inline bool TransitionSystem::reseat(Word* state, Sorting sorting, Seats from, Effects& effects,
-                                     Miss& miss, Record record) const {
+[[gnu::always_inline]] inline bool TransitionSystem::reseat(Word* state, Sorting sorting,
+                                                            Seats from, Effects& effects,
+                                                            Miss& miss, Record record) const {
   if (const Monitor::StateId before = monitor_state(state); before != 0) {
     const Monitor::StateId after = monitor_.next(before, sorting.event());
     miss = {Miss::monitor, before, sorting.event()};
