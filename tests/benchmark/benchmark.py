@@ -85,7 +85,8 @@ def several_processes(spin_seconds):
     for count in (1, 2, 3):
         launcher = ("mpirun --allow-run-as-root --oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader "
                     f"--mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 -n {count}").split() if count > 1 else []
-        run, states = check("jayanti3", scenario, *ONLY_LINEARIZABLE, "--verbose", jobs=2 if count == 1 else 1, repeats=1, launcher=launcher)
+        run, states = check("jayanti3", scenario, *ONLY_LINEARIZABLE, "--no-reduce", "twins", "--verbose",
+                            jobs=2 if count == 1 else 1, repeats=1, launcher=launcher)
         used = [(int(memory), int(sent)) for memory, sent in re.findall(r"used (\d+) MB and sent (\d+)", run.log)] or [(round(run.megabytes), 0)]
         print(f"| {count} | {states:,} | {run.seconds:.3g} s | {', '.join(str(memory) for memory, _ in used)} MB | "
               f"{sum(sent for _, sent in used) / states:.1f} | {run.seconds / spin_seconds:.2f} |", flush=True)
@@ -228,7 +229,7 @@ def main():
     for jobs in (1, 2):
         row(f"snapcheck, `--jobs {jobs}`", check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, jobs=jobs), peer)
     row("every axiom and lemma, `--jobs 2`", check("jayanti3", TWO_SCANNERS, jobs=2), peer)
-    for reduction in ("dead-values", "inclusion", "idle-steps", "minimize"):
+    for reduction in ("twins", "dead-values", "inclusion", "idle-steps", "minimize"):
         row(f"`--jobs 1 --no-reduce {reduction}`",
             check("jayanti3", TWO_SCANNERS, *ONLY_LINEARIZABLE, "--no-reduce", reduction), peer)
 
@@ -241,6 +242,7 @@ def main():
         ("jayanti2", "w0 w1 | w0 w1 | scan", [], False),
         ("jayanti3", "w0 | scan | scan", [], False),
         ("jayanti3", "w0 w1 | scan | scan", ["--simple"], True),
+        ("jayanti3", "w0 w1 | scan | scan", ONLY_LINEARIZABLE, True),
         ("bowman", six, ["--simple"], True),
         ("f-array", "write read | write read | write read", [], True),
     ]:
