@@ -17,8 +17,8 @@ bool ExecutionGraph::add(const MemoryEvent& event, int place) {
   if (!event.is_fence()) {
     const std::vector<StepId>& order = stores(event.reg);
     const bool last = place + 1 == std::ssize(order);
-    if (!last && (place < oldest_visible(event.thread, event.reg) ||
-                  (event.stores && events_.all[order[place + 1]].loads))) {
+    if (!last && ((event.stores && events_.all[order[place + 1]].loads) ||
+                  place < oldest_visible(event.thread, event.reg))) {
       return false;
     }
   }

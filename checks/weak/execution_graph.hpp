@@ -43,6 +43,8 @@ class ExecutionGraph {
   [[nodiscard]] const std::vector<StepId>& stores(RegisterId reg) const {
     return events_.stores[reg];
   }
+  /// The store that was added last, wherever it takes effect.
+  [[nodiscard]] StepId newest_store(RegisterId reg) const { return std::ranges::max(stores(reg)); }
   /// As `GraphEvents::place_of`.
   [[nodiscard]] int place_of(StepId id) const { return events_.place_of(events_.all[id]); }
   /// The stores to an access's register that take effect after it.

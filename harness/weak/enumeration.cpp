@@ -52,31 +52,37 @@ Enumeration::Result Enumeration::run(const Branch& branch, std::uint64_t quota,
 void Enumeration::explore() {
   if (result_.work >= quota_) return rest_->push_back({choices_, threads_});
   const ExecutionGraph& graph = execution_.graph();
+  ThreadSet movers;
+  for (ThreadId t = 0; t < thread_count_; ++t) movers[t] = is_active(t) && !is_held_back(t);
   std::array<StepId, max_threads> wanted;
   ThreadId t = 0;
   bool over = false;
   for (; t < thread_count_ && !over && !stopping_; ++t) {
     wanted[t] = threads_[t].wants;
-    if (!is_active(t) || is_held_back(t)) continue;
+    if (!movers[t]) continue;
     const Action& action = execution_.state_of(t).next;
     if (action.access == Access::fence) {
       step(t, 0);
       over = true;
       continue;
     }
-    // The latest store first: what is most like an interleaving is easiest to read.
-    const int oldest = graph.oldest_visible(t, action.reg);
-    for (auto place = static_cast<int>(graph.stores(action.reg).size()) - 1; place >= oldest;
-         --place) {
-      if (graph.stores(action.reg)[place] >= wanted[t] && !stopping_ &&
-          twins_.allows(graph, t, action.reg, place))
-        step(t, place);
-    }
-    over = action.access == Access::write || !may_be_served(t);
+    if (graph.newest_store(action.reg) >= wanted[t]) try_each_place(t, action.reg);
+    over = action.access == Access::write || !may_be_served(t, movers);
     threads_[t].wants = graph.size();
   }
   if (!over && !stopping_) at_an_end();
   while (t-- > 0) threads_[t].wants = wanted[t];
+}
+
+/// The latest store first: what is most like an interleaving is easiest to read.
+void Enumeration::try_each_place(ThreadId t, RegisterId reg) {
+  const ExecutionGraph& graph = execution_.graph();
+  const int oldest = graph.oldest_visible(t, reg);
+  for (auto place = static_cast<int>(graph.stores(reg).size()) - 1; place >= oldest; --place) {
+    if (graph.stores(reg)[place] >= threads_[t].wants && !stopping_ &&
+        twins_.allows(graph, t, reg, place))
+      step(t, place);
+  }
 }
 
 bool Enumeration::is_held_back(ThreadId t) const {
@@ -87,15 +93,13 @@ bool Enumeration::is_held_back(ThreadId t) const {
   return false;
 }
 
-/// A twin that is held back can store nothing before the one that holds it has moved.
-bool Enumeration::may_be_served(ThreadId t) const {
+/// Only `movers` count: a twin that is held back can store nothing before its holder has moved.
+bool Enumeration::may_be_served(ThreadId t, ThreadSet movers) const {
   const RegisterId reg = execution_.state_of(t).next.reg;
   for (ThreadId other = 0; other < thread_count_; ++other) {
-    if (other != t && is_active(other) &&
-        (!options_.foresee || foresight_.may_store(execution_.state_of(other).op, reg)) &&
-        !is_held_back(other)) {
+    if (other != t && movers[other] &&
+        (!options_.foresee || foresight_.may_store(execution_.state_of(other).op, reg)))
       return true;
-    }
   }
   return false;
 }

@@ -114,6 +114,7 @@ class Enumeration {
 
  private:
   void explore();
+  void try_each_place(ThreadId t, RegisterId reg);
   /// Both ways, if it is fickle.
   void step(ThreadId t, int place);
   void step(ThreadId t, int place, bool spurious);
@@ -129,7 +130,7 @@ class Enumeration {
   void give_up(ThreadId t, std::string gap);
   /// Whether a twin that has done the same so far must go first.
   [[nodiscard]] bool is_held_back(ThreadId t) const;
-  [[nodiscard]] bool may_be_served(ThreadId t) const;
+  [[nodiscard]] bool may_be_served(ThreadId t, ThreadSet movers) const;
   void at_an_end();
   [[nodiscard]] bool has_stale_spinner() const;
   [[nodiscard]] bool is_in_a_round(StepId id) const;
