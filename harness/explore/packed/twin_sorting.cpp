@@ -119,28 +119,35 @@ void TransitionSystem::rename(const Renaming& renaming, Word* state) const {
   }
 }
 
-/// A twin's place is the number of those that go before it. Counting them takes no branches, where
-/// a sort would take many that the processor cannot predict.
+/// By insertion, since a step leaves all but a twin or so in order.
 inline void TransitionSystem::sort_identical(const ThreadGroup& group, Word* state,
                                              Sorting& sorting, Seats& from) const {
   const auto size = static_cast<int>(group.size());
-  std::array<int, max_threads> nodes{};
-  for (int k = 0; k < size; ++k)
-    nodes[k] = thread_fields_[group[k]].get(state) - first_node(group, k);
-  std::array<int, max_threads> lower{};
-  std::array<int, max_threads> tied{};
-  for (int j = 0; j < size; ++j) {
-    // Over all the seats, so that the compiler can compare several at once.
-    for (int k = 0; k < max_threads; ++k) {
-      lower[k] += nodes[j] < nodes[k] ? 1 : 0;
-      tied[k] += static_cast<int>(nodes[j] == nodes[k]) & static_cast<int>(j < k);
-    }
-  }
+  std::array<int, max_threads> nodes;
+  std::array<ThreadId, max_threads> threads;
+  int first_moved = size;
+  int last_moved = 0;
   for (int k = 0; k < size; ++k) {
-    const int place = lower[k] + tied[k];
-    sorting.set(group[k], group[lower[k]]);
-    from[group[place]] = group[k];
-    thread_fields_[group[place]].set(state, nodes[k] + first_node(group, place));
+    const int node = thread_fields_[group[k]].get(state) - first_node(group, k);
+    int place = k;
+    for (; place > 0 && nodes[place - 1] > node; --place) {
+      nodes[place] = nodes[place - 1];
+      threads[place] = threads[place - 1];
+      first_moved = std::min(first_moved, place - 1);
+      last_moved = k;
+    }
+    nodes[place] = node;
+    threads[place] = group[k];
+  }
+  for (int k = first_moved; k <= last_moved; ++k) {
+    from[group[k]] = threads[k];
+    thread_fields_[group[k]].set(state, nodes[k] + first_node(group, k));
+  }
+  // A monitor at its start has no ties to break.
+  if (first_moved == size && monitor_state(state) == 0) return;
+  for (int k = 0, first_of_tie = 0; k < size; ++k) {
+    if (nodes[k] != nodes[first_of_tie]) first_of_tie = k;
+    sorting.set(threads[k], group[first_of_tie]);
   }
 }
 
