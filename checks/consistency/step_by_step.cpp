@@ -19,17 +19,23 @@ Ways LinearizationTracker::start() {
 
 void LinearizationTracker::begin(Ways& state, OpId op) {
   state.running[ops_[op].thread] = op;
-  // Any running operation may take effect now, in any order.
-  absl::flat_hash_set<Way> seen(state.ways.begin(), state.ways.end());
-  for (std::size_t k = 0; k < state.ways.size(); ++k) {
+  // Any running operation may take effect now, in any order. The ways in which `op` has not are
+  // there already.
+  std::vector<Way>& ways = state.ways;
+  const std::size_t old = ways.size();
+  absl::flat_hash_set<Way> fresh(2 * old);
+  for (std::size_t k = 0; k < ways.size(); ++k) {
     if (poll_ && k % 1024 == 1023) poll_();
     for (ThreadId t = 0; t < max_threads; ++t) {
-      if (!defined(state.running[t]) || defined(state.ways[k].effect[t])) continue;
-      const Way next = with_effect(state.ways[k], ops_[state.running[t]]);
-      if (seen.insert(next).second) state.ways.push_back(next);
+      if (!defined(state.running[t]) || defined(ways[k].effect[t])) continue;
+      if (k < old && t != ops_[op].thread) continue;
+      const Way next = with_effect(ways[k], ops_[state.running[t]]);
+      if (fresh.insert(next).second) ways.push_back(next);
     }
   }
-  std::sort(state.ways.begin(), state.ways.end());
+  const auto first_fresh = ways.begin() + static_cast<std::ptrdiff_t>(old);
+  std::sort(first_fresh, ways.end());
+  std::inplace_merge(ways.begin(), first_fresh, ways.end());
 }
 
 void LinearizationTracker::end(Ways& state, OpId op, const Cells& result) {
