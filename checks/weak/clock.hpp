@@ -34,7 +34,9 @@ struct Earliest {
 
   void add(ThreadId t, Tick tick) { ticks[t] = std::min(ticks[t], tick); }
   void add(const Earliest& other) {
-    for (ThreadId t = 0; t < max_threads; ++t) add(t, other.ticks[t]);
+    std::array<Tick, max_threads> least;
+    for (ThreadId t = 0; t < max_threads; ++t) least[t] = std::min(ticks[t], other.ticks[t]);
+    ticks = least;
   }
   /// Whether the clock includes any event of the set.
   [[nodiscard]] bool within(const Clock& clock) const {
