@@ -65,9 +65,22 @@ Monitor::Bearing SummaryMonitor::bearing_of(const Step& step) const {
 
 SummaryMonitor::Origin SummaryMonitor::origin_of(Transition transition) const {
   const Event& event = events[transition.event];
-  ThreadSet abandoned = states_[transition.from].abandoned;
-  abandoned[instance.problem().scenario.ops[event.step.op].thread] = event.is_abandoned;
-  return {transition.from, transition.event, abandoned};
+  const Scenario& scenario = instance.problem().scenario;
+  const ThreadId thread = scenario.ops[event.step.op].thread;
+  const Origin& parent = states_[transition.from];
+  return {transition.from, transition.event,
+          ThreadSet(parent.abandoned).set(thread, event.is_abandoned),
+          parent.opening.then(thread, scenario.threads())};
+}
+
+std::vector<std::size_t> SummaryMonitor::by_opening(std::span<const Transition> transitions) const {
+  std::vector<std::pair<std::uint64_t, std::size_t>> sorted;
+  for (std::size_t k = 0; k < transitions.size(); ++k)
+    sorted.emplace_back(states_[transitions[k].from].opening.number, k);
+  std::ranges::sort(sorted);
+  std::vector<std::size_t> order;
+  for (const auto& entry : sorted) order.push_back(entry.second);
+  return order;
 }
 
 template <class Work>
@@ -117,8 +130,10 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
   std::vector<StateId> reached(transitions.size(), undefined);
   std::vector<Hashed> keys(transitions.size());
   for (Desk& desk : desks_) desk.findings = findings_;
+  const std::vector<std::size_t> order = by_opening(transitions);
   at_the_desks(transitions.size(), jobs, [&](Desk& desk, std::size_t first, std::size_t end) {
-    for (std::size_t k = first; k < end; ++k) {
+    const auto piece = std::span(order).subspan(first, end - first);
+    for (const std::size_t k : piece) {
       if (defined(reached[k] = next(transitions[k].from, transitions[k].event))) continue;
       rebuild(desk, transitions[k].from, transitions[k].event);
       const ThreadSet abandoned = origin_of(transitions[k]).abandoned;
@@ -128,7 +143,7 @@ std::vector<Monitor::StateId> SummaryMonitor::advance_all(std::span<const Transi
       if (summary_.is_lean && ends_a_scan(desk.history)) judge_at(desk);
       look_for_premises(desk);
     }
-    for (std::size_t k = first; k < end; ++k) {
+    for (const std::size_t k : piece) {
       if (defined(reached[k])) continue;
       if (const auto known = ids_.find(keys[k]); known != ids_.end()) reached[k] = known->second;
     }
@@ -182,7 +197,7 @@ void SummaryMonitor::look_for_premises(Desk& desk) const {
   }
 }
 
-/// States with close numbers have most of their past in common, so the desk keeps what it can.
+/// A state shares most of its past with the one before, so the desk keeps what it can.
 void SummaryMonitor::rebuild(Desk& desk, StateId state, EventKind then) const {
   auto& passed = desk.passed;
   History& history = desk.history;

@@ -42,10 +42,22 @@ class SummaryMonitor final : public Monitor {
   [[nodiscard]] bool agrees(StateId state, const History& history) override;
 
  private:
+  /// The threads of a history's first steps, as the digits of a number. Histories with close
+  /// numbers begin alike.
+  struct Opening {
+    std::uint64_t number = 0;
+    /// What the latest digit is worth. 0 once there is no room for more.
+    std::uint64_t unit = std::numeric_limits<std::uint64_t>::max();
+
+    [[nodiscard]] Opening then(ThreadId thread, int threads) const {
+      return {number + thread * (unit / threads), unit / threads};
+    }
+  };
   struct Origin {
     StateId parent = undefined;
     EventKind event = undefined;
     ThreadSet abandoned = {};
+    Opening opening = {};
   };
   enum class Answer : std::uint8_t { unknown, no, yes };
 
@@ -91,6 +103,8 @@ class SummaryMonitor final : public Monitor {
   void rebuild(Desk& desk, StateId state, EventKind then) const;
   void take(History& history, EventKind kind) const;
   [[nodiscard]] Origin origin_of(Transition transition) const;
+  /// The indices of `transitions`, in the order in which a desk has least to `rebuild`.
+  [[nodiscard]] std::vector<std::size_t> by_opening(std::span<const Transition> transitions) const;
   void judge_at(Desk& desk) const;
   void look_for_premises(Desk& desk) const;
   std::string_view key_of(const Subject& subject, ThreadSet abandoned, Key& key) const;
