@@ -23,7 +23,7 @@ struct CheckOptions {
   bool any_labels = false;
   RouteOptions route = {};
   /// For `rc11`: the size of the branches that the jobs share. Tests make it small.
-  std::uint64_t branch_events = 50'000;
+  std::uint64_t branch_events = 20'000;
   /// For `bound`.
   unsigned preemptions = 2;
   /// For `random` and `pct`.
