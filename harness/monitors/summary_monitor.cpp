@@ -85,7 +85,7 @@ std::vector<std::size_t> SummaryMonitor::by_opening(std::span<const Transition> 
 
 template <class Work>
 void SummaryMonitor::at_the_desks(std::size_t count, int jobs, const Work& work) {
-  constexpr std::size_t piece_size = 64;
+  constexpr std::size_t piece_size = 32;
   const auto pieces = static_cast<int>((count + piece_size - 1) / piece_size);
   share_out(pieces, std::clamp(pieces / 2, 1, jobs), [&](int job, int piece) {
     work(desks_[job], piece * piece_size, std::min((piece + 1) * piece_size, count));
