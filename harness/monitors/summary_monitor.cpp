@@ -79,6 +79,7 @@ std::vector<std::size_t> SummaryMonitor::by_opening(std::span<const Transition> 
     sorted.emplace_back(states_[transitions[k].from].opening.number, k);
   std::ranges::sort(sorted);
   std::vector<std::size_t> order;
+  order.reserve(sorted.size());
   for (const auto& entry : sorted) order.push_back(entry.second);
   return order;
 }
