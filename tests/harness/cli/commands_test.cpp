@@ -97,7 +97,7 @@ TEST(Unfinished, SaysWhatWasCovered) {
 TEST(Unfinished, KeepGoingKeepsWhatItFoundBeforeTheLimitAtLength) {
   const std::string command =
       "snapcheck check jayanti3/no-publish-validate 'w0=1 w1=2 w0=3 | scan | scan' --memory-limit "
-      "60 --no-reduce dead-values,inclusion,private-steps --jobs 2 --json";
+      "60 --no-reduce dead-values,inclusion,private-steps,twins --jobs 2 --json";
   const CommandResult result = shell(command + " --keep-going");
   EXPECT_EQ(result.status, 1);
   const Json report = Json::parse(result.output);

@@ -116,7 +116,7 @@ TEST_F(Checkpoints, ALowLimitStillGetsThereInTheEndWithAnyNumberOfProcessesAtLen
 
 TEST_F(Checkpoints, AreSavedAtTheMemoryLimitAtLength) {
   const std::string large =
-      R"(snapcheck prove jayanti3 "w0 | scan | scan" --check linearizable --no-reduce dead-values --checkpoint saved --json)";
+      R"(snapcheck prove jayanti3 "w0 | scan | scan" --check linearizable --no-reduce dead-values,twins --checkpoint saved --json)";
   const Json first = Json::parse(shell(large + " --memory-limit 60").output);
   EXPECT_THAT(first["reason"].get<std::string>(), HasSubstr("memory limit"));
   EXPECT_GT(fs::file_size("saved"), 1'000'000);
