@@ -89,8 +89,7 @@ class StructureSummary {
       // ES.2 asks which steps `scan` shares with other virtual scans.
       if (!defined(holder_[step])) holder_[step] = static_cast<int>(position(&scan));
       key_ << holder_[step] << published_[step] << h_.writes_bottom(step)
-           << std::ranges::count_if(steps,
-                                    [&](StepId other) { return defined(other) && other < step; });
+           << std::ranges::count_if(steps, [&](StepId other) { return h_.before(other, step); });
     }
     if (defined(scan.on) && !defined(scan.off)) {
       key_ << std::ranges::any_of(h_.reads_from, [&](ReadsFrom edge) {
